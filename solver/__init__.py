@@ -1,0 +1,1 @@
+"""Arrays in, typed results out. Internal: the public surface is the service."""

@@ -1,0 +1,1 @@
+"""What a plan does on scenarios that the search never saw."""

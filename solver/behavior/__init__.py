@@ -1,0 +1,1 @@
+"""How students turn true preferences into reported lists."""

@@ -1,0 +1,1 @@
+"""The student-optimal stable matching, from scratch and kept up to date."""

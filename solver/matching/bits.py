@@ -1,0 +1,64 @@
+"""A bitset in 64-bit words."""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from solver.arrays import Records
+from solver.compiled import step
+
+_ONE = np.uint64(1)
+_ALL = np.uint64(2**64 - 1)
+
+
+def _zero_counter(instruction: str) -> Any:
+    def typed(typing_context: Any, word: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            never_zero = context.get_constant(types.boolean, True)
+            return getattr(builder, instruction)(arguments[0], never_zero)
+
+        return types.int64(types.uint64), generate
+
+    return intrinsic(typed)
+
+
+_leading_zeros = _zero_counter("ctlz")
+_trailing_zeros = _zero_counter("cttz")
+
+
+@step
+def set_bit(words: Records, bit: int) -> None:
+    words[bit >> 6] |= _ONE << np.uint64(bit & 63)
+
+
+@step
+def clear_bit(words: Records, bit: int) -> None:
+    words[bit >> 6] &= ~(_ONE << np.uint64(bit & 63))
+
+
+@step
+def last_bit_before(words: Records, end: int) -> int:
+    """Return the last set bit below `end`. There must be one."""
+    index = (end - 1) >> 6
+    word = words[index] & (_ALL >> np.uint64(63 - ((end - 1) & 63)))
+    while word == 0:
+        index -= 1
+        word = words[index]
+    bit: int = (index << 6) + 63 - _leading_zeros(word)
+    return bit
+
+
+@step
+def first_bit_within(words: Records, first: int, end: int) -> int:
+    """Return the first set bit of first..end - 1, or -1. The last word must be a spare."""
+    index = first >> 6
+    word = words[index] & (_ALL << np.uint64(first & 63))
+    while word == 0:
+        index += 1
+        if index << 6 >= end:
+            return -1
+        word = words[index]
+    bit: int = (index << 6) + _trailing_zeros(word)
+    return bit if bit < end else -1

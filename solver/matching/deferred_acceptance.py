@@ -1,0 +1,68 @@
+"""Student-proposing deferred acceptance.
+
+Its result does not depend on the order of proposals. So a new student or a lost seat only resumes
+it, and the matching stays student-optimal.
+"""
+
+from solver.compiled import step
+from solver.matching.bits import last_bit_before, set_bit
+from solver.matching.state import Matching, cost_of
+
+
+@step
+def _reject_last(matching: Matching, c: int) -> int:
+    """Tighten a school's cutoff by one held student, and return that student."""
+    school = matching.schools[c]
+    school.cutoff = last_bit_before(matching.applied, school.cutoff)
+    school.filled -= 1
+    s: int = matching.owner[school.cutoff]
+    matching.ledger[0].cost -= cost_of(matching, s)
+    return s
+
+
+@step
+def propose(matching: Matching, s: int, e: int) -> None:
+    """Let an unplaced student propose from entry e on, and then everyone they displace."""
+    ledger = matching.ledger[0]
+    while True:
+        student = matching.students[s]
+        while e < student.end:
+            entry = matching.entries[e]
+            set_bit(matching.applied, entry.slot)
+            ledger.work += 1
+            if entry.slot < matching.schools[entry.school].cutoff:
+                break
+            e += 1
+        student.at = e
+        ledger.cost += cost_of(matching, s)
+        if e == student.end:
+            return
+        c = matching.entries[e].school
+        matching.schools[c].filled += 1
+        if matching.schools[c].filled <= matching.schools[c].seats:
+            return
+        s = _reject_last(matching, c)
+        e = matching.students[s].at + 1
+
+
+@step
+def reject_surplus(matching: Matching, c: int) -> None:
+    while matching.schools[c].filled > matching.schools[c].seats:
+        s = _reject_last(matching, c)
+        propose(matching, s, matching.students[s].at + 1)
+
+
+@step
+def match_afresh(matching: Matching) -> None:
+    """Forget every application, and match the current lists to the current seats."""
+    for word in range(len(matching.applied)):
+        matching.applied[word] = 0
+    for c in range(len(matching.schools)):
+        school = matching.schools[c]
+        school.cutoff, school.filled = school.end, 0
+    for s in range(len(matching.students)):
+        propose(matching, s, matching.students[s].first)
+    total = 0.0  # summed once more, free of the rounding of all those additions and removals
+    for s in range(len(matching.students)):
+        total += cost_of(matching, s)
+    matching.ledger[0].cost = total

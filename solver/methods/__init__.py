@@ -1,0 +1,1 @@
+"""Ways to choose a plan. Each improves the incumbent of a `Run`."""

@@ -1,0 +1,1 @@
+"""Seatplan's own search: greedy runs of seats, exchanges, and kicks."""

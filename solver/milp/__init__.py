@@ -1,0 +1,1 @@
+"""The sample average program as matrices, and the HiGHS process that solves them."""

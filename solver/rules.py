@@ -1,0 +1,102 @@
+"""Which plans are allowed. Methods count a plan in whole units per school."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+
+MOST_SEATS = 100_000_000  # at one school; twice this still fits the kernels' 32 bits
+_ROUNDING = 1e-13  # of the money in play: three units at 0.1 fit a budget of 0.3
+
+
+@dataclass(frozen=True)
+class Rules:
+    budget: float
+    seats_per_unit: Ints
+    unit_cost: Floats
+    low: Ints  # fewest units per school; negative where seats may be removed
+    high: Ints
+    area: Ints  # per school, an index into area_budget
+    area_budget: Floats  # infinite for an area with no ceiling
+
+    @classmethod
+    def plain(cls, schools: int, budget: float, max_extra: int = MOST_SEATS) -> "Rules":
+        """Return the paper's rules: single seats that all cost 1."""
+        zeros = np.zeros(schools, np.int64)
+        limits = zeros, zeros + max_extra
+        return cls(budget, zeros + 1, np.ones(schools), *limits, zeros, np.array([np.inf]))
+
+    @cached_property
+    def rest(self) -> Ints:
+        """The allowed plan that changes least, budgets aside."""
+        return np.clip(0, self.low, self.high)
+
+    @cached_property
+    def has_area_budgets(self) -> bool:
+        return bool(np.isfinite(self.area_budget).any())
+
+    @cached_property
+    def _margin(self) -> float:
+        return _ROUNDING * (self.budget + float(np.abs(self.low) @ self.unit_cost))
+
+    def seats(self, units: Ints) -> Ints:
+        return np.asarray(units * self.seats_per_unit, np.int64)
+
+    def spent(self, units: Ints) -> float:
+        return float((units * self.unit_cost).sum())
+
+    def slack(self, units: Ints) -> float:
+        return self.budget + self._margin - self.spent(units)
+
+    def area_slack(self, units: Ints) -> Floats:
+        if not self.has_area_budgets:
+            return self.area_budget
+        spent = np.bincount(self.area, units * self.unit_cost, len(self.area_budget))
+        return np.asarray(self.area_budget + self._margin - spent, np.float64)
+
+    def allows(self, units: Ints) -> bool:
+        return bool(
+            self.slack(units) >= 0
+            and (self.area_slack(units) >= 0).all()
+            and (units >= self.low).all()
+            and (units <= self.high).all()
+        )
+
+    def room(self, units: Ints) -> Ints:
+        """Return how many more units each school could get if no other changed."""
+        money = np.minimum(self.slack(units), self.area_slack(units)[self.area])
+        affordable = np.minimum(np.floor(money / self.unit_cost), self.high - units)
+        return np.asarray(np.maximum(affordable, 0), np.int64)
+
+    def tightened(self, enough_seats: Ints | None = None) -> "Rules":
+        """Lower each limit to what the money can buy, and to the seats that could ever matter."""
+        high = self.low + self.room(self.low)
+        if enough_seats is not None:
+            high = np.minimum(high, np.maximum(-(-enough_seats // self.seats_per_unit), self.rest))
+        return replace(self, high=high)
+
+    def starting_plan(self) -> Ints:
+        """Return `rest`, less the removals that its committed seats need to be paid for."""
+        units = self.rest.copy()
+        for within_area in (True, False):
+            for school in np.flatnonzero(units > self.low):
+                area_slack = self.area_slack(units)[self.area[school]]
+                if (debt := -(area_slack if within_area else self.slack(units))) > 0:
+                    needed = int(np.ceil(debt / self.unit_cost[school]))
+                    units[school] -= min(needed, units[school] - self.low[school])
+        return units
+
+    def costs(self, extra_seats: Ints) -> list[Decimal]:
+        """Return each school's cost in decimal arithmetic, as an accountant would find it."""
+        return [
+            Decimal(repr(cost)) * seats / size if seats else Decimal(0)
+            for seats, size, cost in zip(
+                extra_seats.tolist(),
+                self.seats_per_unit.tolist(),
+                self.unit_cost.tolist(),
+                strict=True,
+            )
+        ]
