@@ -17,6 +17,7 @@ from solver.rules import Rules
 from solver.scenario import Scenario, match_plan, set_extra_seats
 
 _MOST_RESULTS = 4_000_000  # scenarios × trials in one call of the kernel
+_WORK_PER_CALL = 40_000  # stands for the Python around a call, which small samples are made of
 _WORTH_THREADS = 30_000  # work below which handing over to threads takes longer than it saves
 
 
@@ -97,7 +98,7 @@ class Sample:
         found = np.empty((len(self.scenarios), len(start) - 1))
         walk = _Walk(Trials(start, school, seats), current, stay, np.zeros(1, np.bool_), found)
         work = self._walk_everywhere(walk, deadline)
-        self.work += work
+        self.work += work + _WORK_PER_CALL
         self._work_per_change = work / max(len(school), 1)
         change = np.asarray(found.mean(axis=0))
         if self.problem.objective.cost_weight:

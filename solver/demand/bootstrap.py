@@ -15,8 +15,7 @@ from solver.control import Control, Progress
 from solver.demand.draws import Draw, Source
 from solver.demand.ties import lottery_number, sort_range
 from solver.market import ALWAYS, LEAST_CHANCE, Chances, Options
-from solver.matching.bits import last_bit_before
-from solver.matching.chains import set_seats
+from solver.matching.curves import FREE_SEAT, cutoff_curves
 from solver.problem import Behavior, Problem
 from solver.scenario import NEVER, Scenario, match_plan
 
@@ -49,7 +48,8 @@ def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Contro
         # Past one seat more than it has applicants, a school always has a free seat.
         applicants = scenario.matching.schools["end"] - scenario.matching.schools["first"]
         top = np.clip(applicants + 1 - market.capacity, fewest, most)
-        start, cutoffs = _cutoffs(scenario, market.options, draw, fewest, top, multiple)
+        start, curves = cutoff_curves(scenario.matching, fewest, np.ones_like(top), top - fewest)
+        cutoffs = _last_admitted(scenario, market.options, draw, curves, start, multiple)
         return _seats_needed(market.options, draw, start, cutoffs, fewest, multiple)
 
     needed = np.empty((RESAMPLES, len(market.school)), np.int32)
@@ -60,30 +60,22 @@ def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Contro
 
 
 @kernel
-def _cutoffs(
-    scenario: Scenario, options: Options, draw: Draw, fewest: Ints, most: Ints, multiple: bool
-) -> tuple[Ints, Records]:
-    """Return each school's cutoffs from its fewest to its most extra seats, the others at none."""
-    matching, candidates = scenario.matching, scenario.choices.candidates
-    start = np.zeros(len(fewest) + 1, np.int64)
-    for c in range(len(fewest)):
-        start[c + 1] = start[c] + most[c] - fewest[c] + 1
-    cutoffs = np.empty(start[-1], _CUTOFF)
-    for c in range(len(fewest)):
-        school = matching.schools[c]
-        for extra in range(most[c], fewest[c] - 2, -1):
-            restoring = extra < fewest[c]
-            set_seats(matching, c, school.capacity + (0 if restoring else extra))
-            if restoring:
-                break
-            cutoff = cutoffs[start[c] + extra - fewest[c]]
-            cutoff.tier, cutoff.number = (NEVER if school.filled < school.seats else -1), 0.0
-            if school.filled == school.seats > 0:
-                s = matching.owner[last_bit_before(matching.applied, school.cutoff)]
-                # Truthful lists with no limit are the candidates themselves.
-                cutoff.tier = options.tier[candidates[matching.students[s].at].option]
-                cutoff.number = lottery_number(draw.salt, draw.ticket[s], c * multiple)
-    return start, cutoffs
+def _last_admitted(
+    scenario: Scenario, options: Options, draw: Draw, curves: Records, start: Ints, multiple: bool
+) -> Records:
+    cutoffs = np.empty(len(curves), _CUTOFF)
+    for c in range(len(start) - 1):
+        for i in range(start[c], start[c + 1]):
+            slot = curves[i].last_admitted
+            cutoffs[i].tier, cutoffs[i].number = (NEVER if slot == FREE_SEAT else -1), 0.0
+            if slot >= 0:
+                s = scenario.matching.owner[slot]
+                at = scenario.choices.tastes[s].first
+                while scenario.choices.candidates[at].slot != slot:
+                    at += 1
+                cutoffs[i].tier = options.tier[scenario.choices.candidates[at].option]
+                cutoffs[i].number = lottery_number(draw.salt, draw.ticket[s], c * multiple)
+    return cutoffs
 
 
 @step

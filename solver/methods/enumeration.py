@@ -1,0 +1,76 @@
+"""Value every allowed plan, which proves the best one."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.methods.run import Changes, Run
+from solver.rules import Rules
+
+_WORK_PER_SECOND = 1.5e8  # on two cores; only used to choose between methods
+
+
+def enumerate_plans(run: Run) -> None:
+    total = count_plans(run.rules, 10**6)
+    run.sample.move_to(run.rules.low)
+    for tried in run.try_changes(_plans_above_low(run.rules), batch_size=2048):
+        run.report(tried / total if total <= 10**6 else 0.0)
+    run.add_bound(run.best_value)
+
+
+def can_enumerate(run: Run, seconds: float) -> bool:
+    """Whether enumeration would take about this long at most, judged by size and not by a clock."""
+    scenarios = run.sample.scenarios
+    slots = len(scenarios[0].matching.owner) / run.sample.problem.market.schools
+    work_per_plan = 500 + len(scenarios) * (60 + (3 * slots if run.sample.problem.strategic else 0))
+    most = int(min(seconds * _WORK_PER_SECOND / work_per_plan, 1e9))
+    return count_plans(run.rules, most) <= most
+
+
+def count_plans(rules: Rules, most: int) -> int:
+    """Return the number of plans, area budgets aside, or some number above `most`."""
+    slack, ways = rules.slack(rules.low), Counter({0.0: 1})
+    for school in np.flatnonzero(rules.high > rules.low):
+        cost, room = float(rules.unit_cost[school]), int(rules.high[school] - rules.low[school])
+        grown: Counter[float] = Counter()
+        total = 0
+        for spent, count in ways.items():
+            choices = min(room, int((slack - spent) / cost)) + 1
+            total += count * choices
+            if total > most or len(ways) * choices > 10**6:
+                return most + 1
+            for units in range(choices):
+                grown[spent + units * cost] += count
+        ways = grown
+    return ways.total()
+
+
+def _plans_above_low(rules: Rules) -> Iterator[Changes]:
+    """Yield plans depth first, so that each differs little from the one before."""
+    schools = np.flatnonzero(rules.high > rules.low).tolist()
+    low, high = rules.low.tolist(), rules.high.tolist()
+    cost, area = rules.unit_cost.tolist(), rules.area.tolist()
+    cheapest = min((cost[school] for school in schools), default=np.inf)
+    area_slack = rules.area_slack(rules.low).tolist()
+    # A frame: the plan, its slack, and the index in `schools` of the next school to raise.
+    stack: list[tuple[Changes, float, int]] = [((), rules.slack(rules.low), 0)]
+    yield ()
+    while stack:
+        plan, slack, index = stack.pop()
+        if index == len(schools) or slack < cheapest:
+            continue
+        stack.append((plan, slack, index + 1))
+        school = schools[index]
+        money = slack
+        if area_slack[area[school]] < np.inf:
+            spent = sum((u - low[c]) * cost[c] for c, u in plan if area[c] == area[school])
+            money = min(slack, area_slack[area[school]] - spent)
+        if cost[school] > money:
+            continue
+        raised = bool(plan) and plan[-1][0] == school
+        level = (plan[-1][1] if raised else low[school]) + 1
+        if level <= high[school]:
+            plan = (*(plan[:-1] if raised else plan), (school, level))
+            yield plan
+            stack.append((plan, slack - cost[school], index))

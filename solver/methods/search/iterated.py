@@ -1,0 +1,93 @@
+"""Build a plan greedily, descend, then kick it and descend again until that stops paying.
+
+The search ends on work counted by the kernels, never on a clock, so it takes the same steps on
+every machine.
+"""
+
+import contextlib
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.methods.run import Run
+from solver.methods.search.descent import Descent, OutOfWork
+from solver.methods.search.greedy import fill, shed
+from solver.methods.search.moves import NEAR, changed, long_sizes
+from solver.methods.settings import Search
+
+_DESCENT_WORK = 4.0e9  # for the first descent; large markets end within it
+_TOTAL_WORK = 1.3e9  # after which no further kick starts
+_PATIENCE = 40  # kicks without a better plan, for a hundred scenarios
+_RIVALS = 12  # schools without new seats that a quick descent looks at
+
+
+def search(run: Run, settings: Search) -> None:
+    sample, live = run.sample, np.flatnonzero(run.rules.high > run.rules.low)
+    if len(live) == 0:
+        return
+    started = sample.work
+    fill(run, live)
+    sample.move_to(run.best)
+    descent = Descent(run, last_work=sample.work + _DESCENT_WORK * settings.effort)
+    with contextlib.suppress(OutOfWork):
+        descent.descend(live, NEAR, pairs=48)
+        descent.last_work = started + _TOTAL_WORK * settings.effort
+        descent.descend(live, long_sizes(run), pairs=96)
+        # Fewer scenarios make a rougher landscape, and a kick cheaper.
+        patience = settings.effort * _PATIENCE * max(1.0, (100 / len(sample.scenarios)) ** 0.4)
+        failures = 0
+        while failures < patience:
+            failures = 0 if _kick_helps(run, descent, live) else failures + 1
+            spent = (sample.work - started) / (descent.last_work - started)
+            run.report(max(spent, failures / patience))
+
+
+def _kick_helps(run: Run, descent: Descent, live: Ints) -> bool:
+    record = run.best_value
+    run.sample.move_to(run.best)
+    kick = _empty_and_refill if run.rng.random() < 0.5 else _force_a_long_run
+    if kick(run, descent, live):
+        descent.descend(_focus(run, descent, live), NEAR, pairs=24)
+    if run.best_value >= record - run.sample.tolerance:
+        return False
+    run.sample.move_to(run.best)
+    descent.descend(live, long_sizes(run), pairs=96)
+    return True
+
+
+def _focus(run: Run, descent: Descent, live: Ints) -> Ints:
+    """Return the schools that this plan or the best one changes, and their strongest rivals."""
+    rest = run.rules.rest[live]
+    used = (run.sample.units[live] != rest) | (run.best[live] != rest) | (run.rules.low[live] < 0)
+    others = live[~used]
+    rivals = others[np.argsort(descent.rating[others], kind="stable")[:_RIVALS]]
+    return np.sort(np.concatenate([live[used], rivals]))
+
+
+def _empty_and_refill(run: Run, descent: Descent, live: Ints) -> bool:
+    """Take the seats of a few schools, and give the money to others."""
+    units = run.sample.units
+    floor = np.where(units > run.rules.rest, run.rules.rest, run.rules.low)
+    givers = np.flatnonzero(units > floor)
+    if len(givers) == 0:
+        return False
+    emptied = run.rng.choice(givers, min(len(givers), run.rng.integers(1, 4)), replace=False)
+    run.sample.move_to(changed(units, emptied, (floor - units)[emptied]))
+    fill(run, np.setdiff1d(live, emptied), descent.rating)
+    return True
+
+
+def _force_a_long_run(run: Run, descent: Descent, live: Ints) -> bool:
+    """Give one school many units, and take the money where it is missed least."""
+    units, rng = run.sample.units, run.rng
+    takers = _focus(run, descent, live) if rng.random() < 0.7 else live
+    takers = takers[units[takers] < run.rules.high[takers]]
+    if len(takers) == 0:
+        return False
+    school = rng.choice(takers)
+    size = round((run.rules.high[school] - units[school]) ** np.sqrt(rng.random()))
+    run.sample.move_to(changed(units, np.array(school), np.array(size)))
+    if not shed(run, spared=school):
+        return False
+    run.offer(run.sample.units, run.sample.value)
+    return True

@@ -1,0 +1,64 @@
+"""The whole sample average program. Its objective is the sum over scenarios, not their mean."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.methods.settings import Formulation
+from solver.milp import second_stage
+from solver.milp.applications import (
+    Applications,
+    strategic_applications,
+    truthful_applications,
+)
+from solver.milp.first_stage import PlanVariables, plan_variables
+from solver.milp.model import ONE, Model, Program
+from solver.milp.reports import reported_lists
+from solver.rules import Rules
+from solver.sample import Sample
+
+
+@dataclass(frozen=True)
+class Formulated:
+    program: Program
+    plan: PlanVariables
+    table: Applications
+    y: Ints
+    scenarios: int
+
+
+def formulate(
+    model: Model,
+    sample: Sample,
+    rules: Rules,
+    stability: Formulation | Literal["none"],
+    scenarios: range | None = None,
+) -> Formulated:
+    """Build the program for all scenarios or, for truthful students, for some of them."""
+    scenarios = scenarios or range(len(sample.scenarios))
+    price = sample.problem.objective.cost_weight * len(scenarios)
+    plan = plan_variables(model, rules, price, levels=stability != "none")
+    thresholds = None
+    if sample.problem.strategic:
+        table = strategic_applications(model, sample)
+        y = model.variables(len(table.site), integer=True)
+        listed = reported_lists(model, sample, table, plan)
+        second_stage.reported_ranks(model, table, y, listed)
+    else:
+        table, thresholds = truthful_applications(model, sample, rules, scenarios)
+        model.offset = table.constant + float((table.weight * table.penalty).sum())
+        saving = table.weight[table.student] * (table.penalty[table.student] - table.rank)
+        # With no stability, whole seats make each scenario a network flow, so y may be fractional.
+        y = model.variables(len(table.site), cost=-saving, integer=stability != "none")
+        listed = np.full(len(y), ONE)
+    second_stage.one_place_each(model, table, y)
+    second_stage.seats(model, table, y, plan)
+    if stability == "cutoff":
+        second_stage.cutoff_scores(model, table, y, listed, plan)
+    elif stability == "l_constraints":
+        clears = second_stage.l_constraints(model, table, y, listed)
+        if thresholds:
+            second_stage.cutoffs_follow_plan(model, table, clears, thresholds, plan)
+    return Formulated(model.program(), plan, table, y, len(scenarios))

@@ -1,0 +1,129 @@
+"""The matching of every scenario: assignment, seats, ranks, and the two forms of stability.
+
+y(a) is 1 when application a is accepted, and `listed`(a) when it is on the reported list. Y(a) is
+the sum of y over a and the applications that its student prefers. Among the matchings that fit and
+leave no justified envy, the student-optimal stable one is best for every student, so minimizing
+the cost finds it.
+"""
+
+import numpy as np
+
+from solver.arrays import Ints, ranges, starts
+from solver.milp.applications import Applications, Thresholds
+from solver.milp.first_stage import PlanVariables
+from solver.milp.model import EACH, Model, Term
+
+
+def one_place_each(model: Model, table: Applications, y: Ints) -> None:
+    """Σ y(a) <= 1 over a student's applications, with equality if no plan leaves them out."""
+    model.rows(len(table.count), [(table.student, y, 1)], np.where(table.may_lose, -np.inf, 1), 1)
+
+
+def seats(model: Model, table: Applications, y: Ints, plan: PlanVariables) -> None:
+    """Σ y(a) <= capacity + extra seats, at each site."""
+    terms = [(table.site, y, 1), _extra_seats(table, plan)]
+    model.rows(len(table.seats), terms, high=table.seats)
+
+
+def _extra_seats(table: Applications, plan: PlanVariables) -> Term:
+    school = np.arange(len(table.seats)) % len(plan.units)
+    return EACH, plan.units[school], -plan.rules.seats_per_unit[school]
+
+
+def reported_ranks(model: Model, table: Applications, y: Ints, listed: Ints) -> None:
+    """y(a) <= listed(a), and a student's cost is at least their position in the reported list.
+
+    For each a: cost >= Σ listed(b) over b at or above a, less K × Σ y(b) over b above a. And
+    cost >= Σ best rank(a) × y(a) + penalty × (1 − Σ y(a)), which also prices the unassigned.
+    """
+    model.rows(len(y), [(EACH, y, 1), (EACH, listed, -1)], high=0)
+    cost = model.variables(len(table.count), 1, table.penalty, table.weight)
+    saving = table.penalty[table.student] - table.rank
+    model.rows(len(cost), [(EACH, cost, 1), (table.student, y, saving)], low=table.penalty)
+    open_list = np.flatnonzero((table.count > table.length)[table.student])
+    row, other = table.at_or_above(open_list)
+    position = open_list - table.start[table.student[open_list]] + 1
+    most = np.minimum(position, table.length[table.student[open_list]])
+    model.rows(
+        len(open_list),
+        [
+            (EACH, cost[table.student[open_list]], 1),
+            (row, listed[other], -1),
+            (row, y[other], most[row] * (other != open_list[row])),
+        ],
+        low=0,
+    )
+
+
+def l_constraints(model: Model, table: Applications, y: Ints, listed: Ints) -> Ints:
+    """y(a) <= clears(a) <= Y(a) + 1 − listed(a), and clears never rises down a site's order.
+
+    This has the relaxation of the paper's pairwise constraints, at linear size.
+    """
+    queue = table.queue
+    clears = model.variables(len(queue))
+    model.rows(len(queue), [(EACH, clears, 1), (EACH, y[queue], -1)], low=0)
+    row, other = table.at_or_above(queue)
+    model.rows(
+        len(queue), [(EACH, clears, 1), (row, y[other], -1), (EACH, listed[queue], 1)], high=1
+    )
+    inner = clears[:-1][table.site[queue[:-1]] == table.site[queue[1:]]]
+    model.rows(len(inner), [(EACH, inner, 1), (EACH, inner + 1, -1)], low=0)
+    return clears
+
+
+def cutoffs_follow_plan(
+    model: Model, table: Applications, clears: Ints, thresholds: Thresholds, plan: PlanVariables
+) -> None:
+    """x(c, enough(a)) <= clears(a) <= x(c, needed(a)), for truthful students.
+
+    Not in the paper. It makes all scenarios share one distribution of each school's seats, which
+    tightens the relaxation. As clears is monotone, a row is needed only where a threshold changes.
+    """
+    site = table.site[table.queue]
+    for level, sign in ((thresholds.needed[table.queue], 1), (thresholds.enough[table.queue], -1)):
+        edge = np.ones(len(site) + 1, bool)
+        edge[1:-1] = (site[1:] != site[:-1]) | (level[1:] != level[:-1])
+        at = np.flatnonzero(edge[:-1] if sign > 0 else edge[1:])
+        x = plan.at_least(site[at] % len(plan.units), level[at])
+        model.rows(len(at), [(EACH, clears[at], sign), (EACH, x, -sign)], high=0)
+
+
+def cutoff_scores(
+    model: Model, table: Applications, y: Ints, listed: Ints, plan: PlanVariables
+) -> None:
+    """The cutoff z counts the applicants who clear it; a stands at place p of N, from 0.
+
+    z >= (p + 1) y(a), and z <= p + (N − p) (Y(a) + 1 − listed(a)). A site that rejects (f = 1) is
+    full, and otherwise z = N.
+    """
+    queue, sites = table.queue, len(table.seats)
+    site = table.site[queue]
+    size = np.bincount(site, minlength=sites)
+    place = np.arange(len(queue)) - starts(size)[site]
+    z, rejects = model.variables(sites, high=size), model.variables(sites, integer=True)
+    model.rows(len(queue), [(EACH, z[site], 1), (EACH, y[queue], -(place + 1))], low=0)
+    row, other = table.at_or_above(queue)
+    behind = size[site] - place
+    model.rows(
+        len(queue),
+        [(EACH, z[site], 1), (row, y[other], -behind[row]), (EACH, listed[queue], behind)],
+        high=size[site],
+    )
+    model.rows(sites, [(EACH, z, 1), (EACH, rejects, size)], low=size)
+    most = table.seats + np.resize(plan.rules.seats(plan.rules.high), sites)
+    model.rows(
+        sites,
+        [(table.site, y, 1), _extra_seats(table, plan), (EACH, rejects, -most)],
+        low=table.seats - most,
+    )
+
+
+def stability_pairs(model: Model, table: Applications) -> tuple[Ints, Ints]:
+    """Return the pairs (a, b) of the paper's constraints y(b) <= Y(a): a goes before b at a site."""
+    site = table.site[table.queue]
+    end = starts(np.bincount(site, minlength=len(table.seats)))[site + 1]
+    later = np.arange(1, len(site) + 1)
+    model.expect(float((end - later).sum()))
+    earlier, later = ranges(later, end)
+    return table.queue[earlier], table.queue[later]

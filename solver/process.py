@@ -1,0 +1,92 @@
+"""A helper process that can be killed, and that never outlives its parent.
+
+`multiprocessing` is no help here: its children survive a killed parent. This child exits as soon
+as its standard input closes, which the system does for a parent that dies in any way.
+"""
+
+import contextlib
+import importlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, Self
+
+
+class Died(Exception):
+    """The helper process ended without being asked to."""
+
+    def __init__(self, code: int) -> None:
+        how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
+        super().__init__(how + (", as when memory runs out" if code in (-9, -6) else ""))
+
+
+class Child:
+    """Runs `serve(connection)` of the named module. Messages are pickled; both ends are ours."""
+
+    def __init__(self, module: str, environment: dict[str, str] | None = None) -> None:
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                # -P: a folder named "app" or "solver" where the user stands must not be imported.
+                [sys.executable, "-P", "-m", __name__, module, str(theirs.fileno())],
+                stdin=subprocess.PIPE,
+                pass_fds=[theirs.fileno()],
+                env={"OPENBLAS_NUM_THREADS": "1", **(environment or {}), **os.environ},
+            )
+        self._connection = Connection(ours.detach())
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, message: object) -> None:
+        try:
+            self._connection.send(message)
+        except OSError:
+            raise Died(self._process.wait()) from None
+
+    def receive(self, timeout: float | None) -> Any:
+        """Return the next message, or None if none comes in time."""
+        try:
+            return self._connection.recv() if self._connection.poll(timeout) else None
+        except (EOFError, OSError):
+            raise Died(self._process.wait()) from None
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._connection.close()
+        if self._process.stdin:
+            self._process.stdin.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.kill()
+
+
+def _exit_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+def _main(module: str, descriptor: str) -> None:
+    # Signals to a whole process group are for the parent, which ends its helpers in its own time.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    with contextlib.suppress(OSError):  # if memory runs out, the system should kill us first
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with contextlib.suppress(EOFError, ConnectionError):
+        importlib.import_module(module).serve(Connection(int(descriptor)))
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])
