@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from solver.arrays import Floats, starts
 from solver.market import Market, RandomUtility, Segments
@@ -18,10 +17,13 @@ class Generated:
     market: Market
     sites: Floats  # schools × (x, y)
     homes: Floats
+    utility: Floats  # the mean, per option
 
 
 def generate(students: int, schools: int, seed: int = 0, nearest: int | None = None) -> Generated:
     """Return a market with a seat per student, who each consider all or the nearest schools."""
+    from scipy.spatial import KDTree  # slow to import, and the constants above need none of it
+
     rng = np.random.default_rng(seed)
     sites, homes = rng.uniform(0, SIDE, (schools, 2)), rng.uniform(0, SIDE, (students, 2))
     capacity = 1 + rng.multinomial(students - schools, np.full(schools, 1 / schools))
@@ -43,4 +45,4 @@ def generate(students: int, schools: int, seed: int = 0, nearest: int | None = N
         demand=RandomUtility(utility.ravel(), "gumbel", GUMBEL_SCALE),
         segments=Segments.none(students, schools),
     )
-    return Generated(market, sites, homes)
+    return Generated(market, sites, homes, utility.ravel())

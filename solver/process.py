@@ -35,10 +35,11 @@ class Child:
                 # -P: a folder named "app" or "solver" where the user stands must not be imported.
                 [sys.executable, "-P", "-m", __name__, module, str(theirs.fileno())],
                 stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,  # HiGHS prints a banner there
                 pass_fds=[theirs.fileno()],
                 env={"OPENBLAS_NUM_THREADS": "1", **(environment or {}), **os.environ},
             )
-        self._connection = Connection(ours.detach())
+        self._connection, self.pid = Connection(ours.detach()), self._process.pid
 
     @property
     def alive(self) -> bool:

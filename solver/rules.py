@@ -32,7 +32,7 @@ class Rules:
     @cached_property
     def rest(self) -> Ints:
         """The allowed plan that changes least, budgets aside."""
-        return np.clip(0, self.low, self.high)
+        return np.asarray(np.clip(0, self.low, self.high))
 
     @cached_property
     def has_area_budgets(self) -> bool:

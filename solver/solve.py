@@ -12,7 +12,11 @@ from solver.arrays import Ints
 from solver.control import Best, Control, Deadline, Interrupted, StopReason
 from solver.methods import settings
 from solver.methods.annealing import anneal
+from solver.methods.assignment import assignment_heuristic
+from solver.methods.certify import certify
 from solver.methods.enumeration import can_enumerate, enumerate_plans
+from solver.methods.exact import solve_exactly
+from solver.methods.lagrangian import lagrangian_heuristic
 from solver.methods.local_search import local_search
 from solver.methods.run import Run
 from solver.methods.search.iterated import search
@@ -53,7 +57,7 @@ def solve(
         _run_method(run, list(thumbs.values()))
         trim(run)
         if strategy.certify and not run.proved:
-            pass
+            certify(run, control.threads.count)
     except Interrupted as interruption:
         reason = interruption.reason
     run.deadline = Deadline(time.monotonic() + _GRACE_SECONDS)
@@ -64,6 +68,8 @@ def solve(
         run.warnings.append(
             "A bound from HiGHS lay above the value of a known plan, so it was dropped."
         )
+    if strategy.certify and run.lower_bound is None:
+        run.warnings.append("No valid lower bound was found, because the search ended too soon.")
     thumb_seats = {name: rules.seats(units) for name, units in thumbs.items()}
     return Solution(run.snapshot(), "optimal" if run.proved else reason, thumb_seats, run.warnings)
 
@@ -86,6 +92,12 @@ def _run_method(run: Run, thumbs: list[Ints]) -> None:
             local_search(run)
         case settings.Annealing() as method:
             anneal(run, method)
+        case settings.Assignment():
+            assignment_heuristic(run)
+        case settings.Lagrangian() as method:
+            lagrangian_heuristic(run, method)
+        case settings.Milp() as method:
+            solve_exactly(run, method)
 
 
 def _search(run: Run, thumbs: list[Ints], method: settings.Search) -> None:

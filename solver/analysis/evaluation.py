@@ -69,6 +69,7 @@ def evaluate(
     table = np.array(list(plans.values()))
     quiet = Control(control.threads)
     builder = scenario_builder(problem, table.min(axis=0), table.max(axis=0), quiet)
+    source, count = Source(problem.market, problem.sampling), problem.sampling.evaluation_scenarios
     wanted = [(plan, key in with_details) for key, plan in plans.items()]
     outcomes = {
         key: Outcome(np.empty((count, len(Metric))), np.empty((count, problem.list_length)))

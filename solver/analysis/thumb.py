@@ -17,7 +17,7 @@ def first_choices(sample: Sample) -> Floats:
     if isinstance(market.demand, RankedLists):
         first = market.school[market.start[:-1][np.diff(market.start) > 0]]
         growth = population(market, sample.problem.sampling) / market.students
-        return np.bincount(first, minlength=market.schools) * growth
+        return np.asarray(np.bincount(first, minlength=market.schools) * growth, np.float64)
     total = np.zeros(market.schools)
     for matching, _ in sample.scenarios:
         students = matching.students

@@ -1,13 +1,14 @@
 """What every method works on: a sample, the rules, a deadline, and the best plan so far."""
 
+import contextlib
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
 from solver.arrays import Floats, Ints, starts
-from solver.control import Best, Control, Deadline, Phase, Progress
+from solver.control import Best, Control, Deadline, Interrupted, Phase, Progress
 from solver.demand.draws import Stream, generator
 from solver.methods.settings import METHODS, Strategy
 from solver.rules import Rules
@@ -74,7 +75,7 @@ class Run:
         self.offer(units, self.sample.move_to(units))
         return self.sample.value
 
-    def try_changes(self, plans: Iterable[Changes], batch_size: int) -> Iterable[int]:
+    def try_changes(self, plans: Iterable[Changes], batch_size: int) -> Iterator[int]:
         """Offer plans near the current one in batches, yielding how many have been tried."""
         remaining, tried = iter(plans), 0
         while batch := list(islice(remaining, batch_size)):
@@ -93,6 +94,18 @@ class Run:
         flat = np.array([change for plan in batch for change in plan], np.int64).reshape(-1, 2)
         trials = Trials(starts([len(plan) for plan in batch]), flat[:, 0], flat[:, 1])
         return self.sample.changes(trials, self.deadline)
+
+    @contextlib.contextmanager
+    def share_of_time(self, fraction: float) -> Iterator[None]:
+        """Give a step part of the remaining time, and go on when it runs out."""
+        deadline = self.deadline
+        self.deadline = deadline.share(fraction)
+        try:
+            yield
+        except Interrupted:
+            deadline.check()
+        finally:
+            self.deadline = deadline
 
     def add_bound(self, bound: float) -> None:
         if np.isfinite(bound) and bound not in self._bounds[-1:]:

@@ -61,7 +61,8 @@ def truthful_applications(
     model: Model, sample: Sample, rules: Rules, scenarios: range
 ) -> tuple[Applications, Thresholds]:
     """Fix all that the matchings with the fewest and with the most seats agree on."""
-    parts, size = [], 0
+    parts: list[dict[str, Any]] = []
+    size = 0
     for w in scenarios:
         parts.append(_truthful_part(sample, rules, sample.scenarios[w], len(parts)))
         size += len(parts[-1]["site"])

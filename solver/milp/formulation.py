@@ -27,6 +27,13 @@ class Formulated:
     table: Applications
     y: Ints
     scenarios: int
+    whole_values: bool  # whether every plan's objective is a whole number
+
+    def mean_bound(self, bound: float) -> float:
+        """Turn a bound on the program into one on the mean over its scenarios."""
+        if self.whole_values:
+            bound = float(np.ceil(bound - 1e-4))
+        return bound / self.scenarios
 
 
 def formulate(
@@ -61,4 +68,7 @@ def formulate(
         clears = second_stage.l_constraints(model, table, y, listed)
         if thresholds:
             second_stage.cutoffs_follow_plan(model, table, clears, thresholds, plan)
-    return Formulated(model.program(), plan, table, y, len(scenarios))
+    objective, program = sample.problem.objective, model.program()
+    weights = sample.scenarios[0].matching.weights
+    prices = np.concatenate([weights, [objective.unassigned_cost], price * rules.unit_cost])
+    return Formulated(program, plan, table, y, len(scenarios), bool((prices % 1 == 0).all()))

@@ -17,7 +17,8 @@ class Solve(NamedTuple):
     integer: Flags
     watched: Ints  # the variables whose values are sent with each improving solution
     cost: Floats | None = None
-    start: tuple[Ints, Floats] | None = None
+    fixed: Floats | None = None  # values that the watched variables keep, for this solve alone
+    start: Floats | None = None  # whole, as HiGHS reports false bounds while completing a part
     new_row: tuple[Ints, Floats, float] | None = None  # variables, coefficients, low
 
 
@@ -38,7 +39,7 @@ class Finished(NamedTuple):
 
 class _Solver:
     def __init__(self, connection: Connection, program: Program) -> None:
-        self._connection, self._highs = connection, highspy.Highs()
+        self._connection, self._program, self._highs = connection, program, highspy.Highs()
         self._set({"output_flag": False, "threads": 1})
         self._columns = np.arange(len(program.cost), dtype=np.int32)
         self._watched: Ints = self._columns[:0]
@@ -48,7 +49,7 @@ class _Solver:
                 *(len(program.cost), len(program.row_low), len(program.value)),
                 *(highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, program.offset),
                 *(program.cost, program.low, program.high, program.row_low, program.row_high),
-                *(program.start, program.index, program.value, self._integer.astype(np.int32)),
+                *(program.start, program.column, program.value, self._integer.astype(np.int32)),
             )
         )
         self._highs.cbMipImprovingSolution.subscribe(self._on_solution)
@@ -65,11 +66,21 @@ class _Solver:
         if request.cost is not None:
             _checked(highs.changeColsCost(len(columns), columns, request.cost))
         if request.new_row:
-            index, value, low = request.new_row
-            _checked(highs.addRow(low, np.inf, len(index), index.astype(np.int32), value))
-        if request.start:
-            index, value = request.start
-            _checked(highs.setSolution(len(index), index.astype(np.int32), value))
+            index, value, least = request.new_row
+            _checked(highs.addRow(least, np.inf, len(index), index.astype(np.int32), value))
+        if request.start is not None:
+            _checked(highs.setSolution(len(columns), columns, request.start))
+        if request.fixed is None:
+            return self._run()
+        watched = request.watched.astype(np.int32)
+        _checked(highs.changeColsBounds(len(watched), watched, request.fixed, request.fixed))
+        finished = self._run()
+        low, high = self._program.low[watched], self._program.high[watched]
+        _checked(highs.changeColsBounds(len(watched), watched, low, high))
+        return finished
+
+    def _run(self) -> Finished:
+        highs = self._highs
         highs.run()
         status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
         names = {highspy.HighsModelStatus.kOptimal: "optimal"}

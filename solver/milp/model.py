@@ -25,13 +25,13 @@ class Program(NamedTuple):
     row_low: Floats
     row_high: Floats
     start: Ints
-    index: Ints
+    column: Ints
     value: Floats
 
     def matrix(self) -> Any:
         from scipy.sparse import csr_array  # the HiGHS process starts faster without scipy
 
-        return csr_array((self.value, self.index, self.start), (len(self.row_low), len(self.cost)))
+        return csr_array((self.value, self.column, self.start), (len(self.row_low), len(self.cost)))
 
     def bound_from(self, duals: Floats) -> float:
         """Return the Lagrangian bound of any row multipliers, converged or not.
@@ -104,7 +104,14 @@ class Model:
         )
         matrix.eliminate_zeros()
         return Program(
-            *(cost.astype(float), self.offset, low.astype(float), high.astype(float), integer),
-            *(row_low - constant, row_high - constant),
-            *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+            cost=cost.astype(float),
+            offset=self.offset,
+            low=low.astype(float),
+            high=high.astype(float),
+            integer=integer,
+            row_low=row_low - constant,
+            row_high=row_high - constant,
+            start=matrix.indptr.astype(np.int32),
+            column=matrix.indices.astype(np.int32),
+            value=matrix.data,
         )

@@ -120,7 +120,7 @@ def cutoff_scores(
 
 
 def stability_pairs(model: Model, table: Applications) -> tuple[Ints, Ints]:
-    """Return the pairs (a, b) of the paper's constraints y(b) <= Y(a): a goes before b at a site."""
+    """Return the pairs of the paper's constraints y(b) <= Y(a): a goes before b at a site."""
     site = table.site[table.queue]
     end = starts(np.bincount(site, minlength=len(table.seats)))[site + 1]
     later = np.arange(1, len(site) + 1)

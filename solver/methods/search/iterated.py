@@ -71,7 +71,7 @@ def _empty_and_refill(run: Run, descent: Descent, live: Ints) -> bool:
     givers = np.flatnonzero(units > floor)
     if len(givers) == 0:
         return False
-    emptied = run.rng.choice(givers, min(len(givers), run.rng.integers(1, 4)), replace=False)
+    emptied = run.rng.permutation(givers)[: run.rng.integers(1, 4)]
     run.sample.move_to(changed(units, emptied, (floor - units)[emptied]))
     fill(run, np.setdiff1d(live, emptied), descent.rating)
     return True

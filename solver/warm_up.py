@@ -1,0 +1,25 @@
+"""Compile every kernel, or load it from the cache, so that no job's clock pays for that."""
+
+import numpy as np
+
+from solver.analysis.evaluation import evaluate
+from solver.control import Control
+from solver.generate import generate
+from solver.methods.settings import Search, Strategy
+from solver.problem import Behavior, Problem, Sampling
+from solver.rules import Rules
+from solver.sample import Sample
+from solver.solve import solve
+
+
+def warm_up(control: Control) -> None:
+    """All behaviors and demands share their kernels, so one small strategic job reaches them."""
+    sampling = Sampling(scenarios=2, evaluation_scenarios=2)
+    problem = Problem(generate(12, 4).market, Behavior("ceum", 2), sampling=sampling)
+    rules = Rules.plain(4, 2)
+    solve(Sample(problem, rules, control), rules, Strategy(Search(0.01)), control)
+    evaluate(problem, control, [np.ones(4, np.int64)])
+
+
+if __name__ == "__main__":
+    warm_up(Control())
