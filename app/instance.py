@@ -1,0 +1,72 @@
+"""An instance inside the service. Schools and students are numbered by sorted id."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from pydantic import BaseModel
+
+from app.schemas.instances import DemandKind, InstanceSummary
+from solver.arrays import Ints
+from solver.market import Lottery, Market, Noise
+
+PriorityKind = Literal["priority", "score"]
+
+
+class Schools(BaseModel):
+    """A list per column."""
+
+    id: list[str]
+    capacity: list[int]
+    name: list[str | None]
+    area: list[str | None]
+    x: list[float | None]
+    y: list[float | None]
+    latitude: list[float | None]
+    longitude: list[float | None]
+    seats_per_unit: list[int | None]
+    unit_cost: list[float | None]
+    max_extra: list[int | None]
+    min_extra: list[int | None]
+    input_order: list[int]  # the numbers of the schools, as the input listed them
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return {school: c for c, school in enumerate(self.id)}
+
+
+class Outline(BaseModel):
+    """All that checking a job and reporting on it need. It holds no student's record."""
+
+    name: str | None
+    schools: Schools
+    groups: list[str]
+    areas: list[str]
+    students: int
+    options: int
+    longest_list: int
+    demand: DemandKind
+    noise: Noise | None
+    scale: float | None
+    scenarios: int | None
+    has_chances: bool
+    priority_kind: PriorityKind | None
+    lottery: Lottery
+    assumptions: list[str]
+
+
+@dataclass(frozen=True)
+class Instance:
+    outline: Outline
+    market: Market
+    student_ids: list[str]
+    student_order: Ints  # the numbers of the students, as the input listed them
+
+
+@dataclass(frozen=True)
+class Packed:
+    """An instance that is ready to be stored."""
+
+    summary: InstanceSummary
+    outline: str
+    arrays: bytes

@@ -1,0 +1,1 @@
+"""The contract: what clients send and what they get."""

@@ -1,0 +1,172 @@
+"""What workers do to a job's parts: claim, renew, finish, give up, and expire others' leases.
+
+A claim's fence guards every later write, so a worker that wakes after its lease changes nothing.
+"""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import islice
+from typing import Any
+
+import sqlalchemy as sa
+
+from app.store import jobs as job_store
+from app.store.database import now
+from app.store.result_tables import RESULT_TABLES, Rows
+from app.store.tables import jobs, parts, results
+
+MOST_ATTEMPTS = 3
+_ROWS_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True)
+class Claim:
+    part: int
+    fence: int
+    attempt: int
+    name: str
+    job_id: str
+    instance_id: str
+    request: dict[str, Any]
+    request_id: str | None
+
+    @property
+    def held(self) -> sa.ColumnElement[bool]:
+        return _held(self.part, self.fence)
+
+
+def _held(part: int, fence: int) -> sa.ColumnElement[bool]:
+    return (parts.c.serial == part) & (parts.c.fence == fence) & (parts.c.status == "running")
+
+
+def claim_oldest(connection: sa.Connection, lease: float) -> Claim | None:
+    """Return None if nothing is queued."""
+    queued = parts.c.status == "queued"
+    oldest = sa.select(parts.c.serial, parts.c.job_id).where(queued).order_by(parts.c.serial)
+    while found := connection.execute(oldest.limit(1)).first():
+        job, moment = job_store.lock(connection, found.job_id), now(connection)
+        part = connection.execute(
+            parts.update()
+            .where(parts.c.serial == found.serial, queued)
+            .values(status="running", fence=parts.c.fence + 1, attempts=parts.c.attempts + 1)
+            .values(lease_until=moment + timedelta(seconds=lease), progress=None)
+            .returning(parts.c.fence, parts.c.attempts, parts.c.name)
+        ).first()
+        if job and part:  # otherwise another worker came first
+            started_at = job.started_at or moment
+            job_store.change(connection, job.id, status="running", started_at=started_at)
+            return Claim(
+                *(found.serial, part.fence, part.attempts, part.name),
+                *(job.id, job.instance_id, job.request, job.request_id),
+            )
+    return None
+
+
+def count_queued(connection: sa.Connection, for_seconds: float = 0) -> int:
+    since = now(connection) - timedelta(seconds=for_seconds)
+    query = sa.select(sa.func.count()).where(parts.c.status == "queued", parts.c.queued_at <= since)
+    return connection.execute(query).scalar_one()
+
+
+def stop_requested(connection: sa.Connection, claim: Claim) -> bool | None:
+    """Return None if the claim is no longer held."""
+    query = sa.select(jobs.c.stop_requested).select_from(parts.join(jobs)).where(claim.held)
+    requested: bool | None = connection.execute(query).scalar()
+    return requested
+
+
+def renew(connection: sa.Connection, claim: Claim, lease: float, **news: object) -> None:
+    until = now(connection) + timedelta(seconds=lease)
+    connection.execute(parts.update().where(claim.held).values(lease_until=until, **news))
+
+
+def _settle(connection: sa.Connection, claim: Claim, **values: object) -> bool:
+    job_store.lock(connection, claim.job_id)
+    update = parts.update().where(claim.held).values(lease_until=None, **values)
+    return connection.execute(update).rowcount == 1
+
+
+def finish_part(connection: sa.Connection, claim: Claim, **outcome: object) -> bool:
+    if not _settle(connection, claim, status="done", **outcome):
+        return False
+    siblings = parts.c.job_id == claim.job_id
+    unfinished = sa.select(parts.c.serial).where(
+        siblings, parts.c.status.in_(["queued", "running"])
+    )
+    if connection.execute(unfinished).first() is None:
+        final = parts.update().where(siblings, parts.c.status == "waiting")
+        connection.execute(final.values(status="queued", queued_at=now(connection)))
+    return True
+
+
+def finish_job(
+    connection: sa.Connection, claim: Claim, document: str, rows: Rows, progress: dict[str, Any]
+) -> bool:
+    """The result, its tables and the status commit together or not at all."""
+    if not _settle(connection, claim, status="done", searches=None, progress=progress):
+        return False
+    connection.execute(results.insert(), {"job_id": claim.job_id, "document": document})
+    for name, table_rows in rows.items():
+        table = RESULT_TABLES[name]
+        keys = table.columns.keys()
+        remaining = (
+            dict(zip(keys, (claim.job_id, position, *row), strict=True))
+            for position, row in enumerate(table_rows)
+        )
+        while batch := list(islice(remaining, _ROWS_AT_ONCE)):
+            connection.execute(table.insert(), batch)
+    job_store.end(connection, claim.job_id, "succeeded")
+    return True
+
+
+def fail(connection: sa.Connection, claim: Claim, reason: str) -> bool:
+    """End the job, for a reason that another attempt would meet again."""
+    if held := _settle(connection, claim, status="abandoned"):
+        job_store.end(connection, claim.job_id, "failed", reason)
+    return held
+
+
+def hand_back(connection: sa.Connection, claim: Claim) -> bool:
+    """Requeue the part without counting the attempt."""
+    return _requeue(connection, claim.job_id, claim.held, None)
+
+
+def lose(connection: sa.Connection, claim: Claim, cause: str) -> bool:
+    """Count the attempt, and requeue the part or fail its job."""
+    return _requeue(connection, claim.job_id, claim.held, cause)
+
+
+def expire_one(connection: sa.Connection) -> str | None:
+    """Count the attempt of a part whose lease has run out. Return its job's id."""
+    expired = (parts.c.status == "running") & (parts.c.lease_until < now(connection))
+    query = sa.select(parts.c.serial, parts.c.job_id, parts.c.fence).where(expired)
+    if (part := connection.execute(query.limit(1)).first()) is None:
+        return None
+    cause = "its worker died or froze, as when a machine fails or memory runs out"
+    still = _held(part.serial, part.fence) & expired
+    return part.job_id if _requeue(connection, part.job_id, still, cause) else None
+
+
+def _requeue(
+    connection: sa.Connection, job_id: str, which: sa.ColumnElement[bool], cause: str | None
+) -> bool:
+    job_store.lock(connection, job_id)
+    attempts = connection.execute(
+        parts.update()
+        .where(which)
+        .values(status="queued", queued_at=now(connection), lease_until=None, progress=None)
+        .values(attempts=parts.c.attempts - int(cause is None))
+        .returning(parts.c.attempts)
+    ).scalar()
+    if attempts is None:
+        return False
+    running = sa.select(parts.c.serial).where(parts.c.job_id == job_id, parts.c.status == "running")
+    if cause and attempts >= MOST_ATTEMPTS:
+        reason = (
+            f"The job was given up after {MOST_ATTEMPTS} attempts. In the last, {cause}. Try fewer"
+            " scenarios, or a worker with more memory."
+        )
+        job_store.end(connection, job_id, "failed", reason)
+    elif connection.execute(running).first() is None:
+        job_store.change(connection, job_id, status="queued")
+    return True

@@ -1,0 +1,128 @@
+"""What users do to jobs: post, stop, cancel and delete.
+
+Every change of a job's state, here and in `claims`, locks the job's row before it touches a part.
+"""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from app import logs
+from app.errors import Refused, quoted, refuse
+from app.instance import Packed
+from app.planning.parts import FINAL, part_names
+from app.schemas.problems import Fault, ProblemDocument
+from app.schemas.requests import AnyJob
+from app.settings import Limits
+from app.store import instances
+from app.store.database import now, take_turns
+from app.store.tables import jobs, parts
+
+OPEN_PARTS = parts.c.status.in_(["waiting", "queued", "running"])
+
+
+def unknown(job_id: str) -> Refused:
+    return refuse(404, f"There is no job {quoted(job_id)}.")
+
+
+def repeated(connection: sa.Connection, key: str | None, fingerprint: str) -> str | None:
+    """Return the job that was posted with this key."""
+    query = sa.select(jobs.c.id, jobs.c.fingerprint).where(jobs.c.idempotency_key == key)
+    if key is None or (earlier := connection.execute(query).first()) is None:
+        return None
+    if earlier.fingerprint != fingerprint:
+        detail = "This Idempotency-Key was used with another body. Use a new key for a new job."
+        raise Refused(422, [Fault(detail=detail, parameter="Idempotency-Key")])
+    return str(earlier.id)
+
+
+def add(
+    connection: sa.Connection,
+    request: AnyJob,
+    inline: Packed | None,
+    key: str | None,
+    fingerprint: str,
+    limits: Limits,
+) -> str:
+    take_turns(connection, "posting")
+    if earlier := repeated(connection, key, fingerprint):
+        return earlier
+    queued = sa.select(sa.func.count()).where(jobs.c.status == "queued")
+    if connection.execute(queued).scalar_one() >= limits.max_queued_jobs:
+        raise refuse(429, f"The queue is full, at {limits.describe('max_queued_jobs')}.")
+    instance_id = request.instance_id or ""
+    if inline:
+        instance_id = instances.add(connection, inline, inline=True).id
+    elif instances.get(connection, instance_id, lock=True) is None:
+        raise instances.unknown(instance_id, 422, "/instance_id")
+    job_id, moment, names = instances.new_id(), now(connection), part_names(request)
+    connection.execute(
+        jobs.insert().values(
+            id=job_id,
+            kind=request.kind,
+            status="queued",
+            instance_id=instance_id,
+            request=request.model_dump(mode="json") | {"instance_id": instance_id},
+            request_id=logs.request_id.get(),
+            idempotency_key=key,
+            fingerprint=fingerprint,
+            stop_requested=False,
+            created_at=moment,
+        )
+    )
+    shared = {"job_id": job_id, "fence": 0, "attempts": 0, "queued_at": moment}
+    statuses = dict.fromkeys(names, "queued") | ({FINAL: "waiting"} if len(names) > 1 else {})
+    rows = [shared | {"name": name, "status": status} for name, status in statuses.items()]
+    connection.execute(parts.insert(), rows)
+    return job_id
+
+
+def lock(connection: sa.Connection, job_id: str) -> sa.Row[*tuple[Any, ...]] | None:
+    return connection.execute(jobs.select().where(jobs.c.id == job_id).with_for_update()).first()
+
+
+def change(connection: sa.Connection, job_id: str, **values: object) -> None:
+    connection.execute(jobs.update().where(jobs.c.id == job_id).values(**values))
+
+
+def end(connection: sa.Connection, job_id: str, status: str, error: str | None = None) -> None:
+    """The one way in which a job ends. The caller holds its lock and has seen it unfinished."""
+    problem = None
+    if error:
+        faults = [Fault(detail=error)]
+        problem = ProblemDocument(title="The job failed", status=500, detail=error, errors=faults)
+    details = problem and problem.model_dump(exclude_none=True)
+    change(connection, job_id, status=status, finished_at=now(connection), error=details)
+    abandoned = parts.update().where(parts.c.job_id == job_id, OPEN_PARTS)
+    connection.execute(abandoned.values(status="abandoned", lease_until=None))
+
+
+def _locked(connection: sa.Connection, job_id: str) -> sa.Row[*tuple[Any, ...]]:
+    if (job := lock(connection, job_id)) is None:
+        raise unknown(job_id)
+    return job
+
+
+def stop(connection: sa.Connection, job_id: str) -> None:
+    job = _locked(connection, job_id)
+    if job.kind in ("match", "evaluate") and not job.finished_at:
+        raise refuse(409, f"A job of kind '{job.kind}' has no search to stop. Cancel it instead.")
+    if job.finished_at and not job.stop_requested:
+        raise refuse(409, f"The job has already ended: it is {job.status}.")
+    change(connection, job_id, stop_requested=True)
+
+
+def cancel(connection: sa.Connection, job_id: str) -> None:
+    job = _locked(connection, job_id)
+    if not job.finished_at:
+        end(connection, job_id, "cancelled")
+    elif job.status != "cancelled":
+        raise refuse(409, f"The job has already ended: it is {job.status}.")
+
+
+def delete(connection: sa.Connection, job_id: str) -> None:
+    job = _locked(connection, job_id)
+    if not job.finished_at:
+        raise refuse(409, f"The job is {job.status}. Cancel it before you delete it.")
+    connection.execute(jobs.delete().where(jobs.c.id == job_id))
+    instances.drop_if_orphaned(connection, job.instance_id)
