@@ -1,0 +1,136 @@
+"""From a draft to an instance: settle the demand, and number everyone by sorted id."""
+
+import numpy as np
+import polars as pl
+
+from app.errors import Findings
+from app.instance import Instance, Outline, Schools
+from app.intake.distance import apply_distance_model
+from app.intake.draft import Draft, check_size
+from app.schemas.instances import Demand, DemandKind, InstanceSettings
+from app.settings import Limits
+from solver import market as core
+from solver.arrays import Ints, ranges, starts
+
+Path = tuple[str, ...]
+
+_CARRIES = {
+    "ranked_lists": "a ranking and no utilities",
+    "random_utility": "one utility per option",
+    "scenarios": "a list of utilities per option",
+}
+
+
+def assemble(
+    draft: Draft, settings: InstanceSettings, limits: Limits, findings: Findings, path: Path
+) -> Instance:
+    """`path` leads to the settings, for the pointers of faults."""
+    check_size(limits, len(draft.students), len(draft.schools), len(draft.school))
+    demand = settings.demand
+    _check_demand(draft, demand, findings, (*path, "demand"))
+    findings.raise_any()
+    if demand.kind == "distance":
+        draft = apply_distance_model(draft, demand, limits, findings, (*path, "demand"))
+    elif _kind(draft) == "random_utility" and demand.scale is None and not draft.implied_scale:
+        draft.assumptions.append(
+            f"The noise in utilities was not fully stated, so it is taken as"
+            f" {(demand.noise or 'gumbel').capitalize()} of scale 1. Set demand.noise and"
+            " demand.scale to change that."
+        )
+    findings.warnings += draft.assumptions
+    return _numbered(draft, settings)
+
+
+def _kind(draft: Draft) -> DemandKind:
+    if draft.utilities is not None:
+        return "scenarios"
+    return "ranked_lists" if draft.utility is None else "random_utility"
+
+
+def _check_demand(draft: Draft, demand: Demand, findings: Findings, path: Path) -> None:
+    found, needed = _kind(draft), "ranked_lists" if demand.kind == "distance" else demand.kind
+    if needed not in (None, found):
+        wanted = f"Demand of kind '{demand.kind}' goes with {_CARRIES[needed or found]}"
+        findings.add(f"{wanted}, but the data has {_CARRIES[found]}.", *path, "kind")
+        return
+    unused = ["accepted_distance", "reach"] if demand.kind != "distance" else []
+    if demand.kind != "distance" and found != "random_utility":
+        unused += ["noise", "scale"]
+    for name in unused:
+        if getattr(demand, name) is not None:
+            findings.add(f"'{name}' has no meaning for demand of kind '{found}'.", *path, name)
+    if draft.chances and found == "ranked_lists":
+        findings.add("Chances need utilities, and these options have none.", *path)
+
+
+def _numbered(draft: Draft, settings: InstanceSettings) -> Instance:
+    (schools, school_number), (students, student_number) = map(
+        _sorted_by_id, (draft.schools, draft.students)
+    )
+    student, school, kind = student_number[draft.student], school_number[draft.school], _kind(draft)
+    key = student if kind == "ranked_lists" else student * len(schools) + school
+    order = np.argsort(key, kind="stable")
+    priority = np.zeros(len(order)) if draft.priority is None else draft.priority[order]
+    groups = sorted(students["group"].drop_nulls().unique())
+    areas = sorted(pl.concat([schools["area"], students["area"]]).drop_nulls().unique())
+    demand = _demand(draft, settings.demand, order)
+    market = core.Market(
+        capacity=schools["capacity"].to_numpy(),
+        start=starts(np.bincount(student, minlength=len(students))),
+        school=school[order].astype(np.int32),
+        priority=-priority if draft.priority_kind == "score" else priority,
+        demand=demand,
+        segments=core.Segments(
+            student_group=_numbers(students["group"], groups),
+            student_area=_numbers(students["area"], areas),
+            school_area=_numbers(schools["area"], areas),
+            groups=len(groups),
+            areas=len(areas),
+        ),
+        chances=draft.chances and _reordered(draft.chances, order),
+        lottery=settings.lottery,
+    )
+    outline = Outline(
+        name=settings.name,
+        schools=Schools(input_order=school_number.tolist(), **schools.to_dict(as_series=False)),
+        groups=groups,
+        areas=areas,
+        students=len(students),
+        options=len(order),
+        longest_list=market.longest_list,
+        demand=kind,
+        noise=demand.noise if isinstance(demand, core.RandomUtility) else None,
+        scale=demand.scale if isinstance(demand, core.RandomUtility) else None,
+        scenarios=None if draft.utilities is None else len(draft.utilities),
+        has_chances=draft.chances is not None,
+        priority_kind=draft.priority_kind,
+        lottery=settings.lottery,
+        assumptions=draft.assumptions,
+    )
+    return Instance(outline, market, students["id"].to_list(), student_number)
+
+
+def _sorted_by_id(table: pl.DataFrame) -> tuple[pl.DataFrame, Ints]:
+    """Return the sorted table, and the new number of each row of the given one."""
+    order = table["id"].arg_sort()
+    return table[order], np.argsort(order.to_numpy())
+
+
+def _numbers(names: pl.Series, known: list[str]) -> Ints:
+    numbers = names.cast(pl.Enum(known)).to_physical().cast(pl.Int32).fill_null(len(known))
+    return np.asarray(numbers.to_numpy(), np.int32)
+
+
+def _demand(draft: Draft, stated: Demand, order: Ints) -> core.Demand:
+    if draft.utilities is not None:
+        return core.SuppliedScenarios(np.take(draft.utilities, order, axis=1))
+    if draft.utility is None:
+        return core.RankedLists()
+    scale = stated.scale or draft.implied_scale or 1.0
+    return core.RandomUtility(draft.utility[order], stated.noise or "gumbel", scale)
+
+
+def _reordered(chances: core.Chances, order: Ints) -> core.Chances:
+    _, steps = ranges(chances.start[order], chances.start[order + 1])
+    start = starts(np.diff(chances.start)[order])
+    return core.Chances.of(start, chances.since[steps], chances.value[steps])

@@ -1,0 +1,125 @@
+"""Which of a file's headers make each of our columns."""
+
+import re
+
+from app.errors import Findings, quoted, suggestion
+from app.intake.grid import Grid, normal
+from app.schemas.instances import TableName, UploadSettings
+
+PLACE = ["area", "x", "y", "latitude", "longitude"]
+RULES = ["seats_per_unit", "unit_cost", "max_extra", "min_extra"]
+COLUMNS: dict[TableName, list[str]] = {
+    "schools": ["school", "capacity", "name", *PLACE, *RULES],
+    "students": ["student", "group", *PLACE],
+    "applications": ["student", "school", "rank", "utility", "priority", "score", "group", *PLACE],
+    "scores": ["student"],
+    "priorities": ["student"],
+}
+NUMBERED = re.compile(r"(choice|priority|score|utility)([1-9]\d{0,3})")
+TEXT = ("student", "school", "name", "group", "area", "choice")
+_ALIASES = {
+    "school": ["schoolid"],
+    "student": ["studentid"],
+    "latitude": ["lat"],
+    "longitude": ["lon", "lng"],
+}
+
+
+def known_headers(name: TableName, settings: UploadSettings) -> set[str]:
+    """Return what the header row may hold, in normal form."""
+    mapped = [_as_list(headers) for headers in settings.columns.get(name, {}).values()]
+    aliases = [alias for column in COLUMNS[name] for alias in _ALIASES.get(column, [])]
+    every = [*COLUMNS[name], *aliases, "id", "choice", *(h for each in mapped for h in each)]
+    return {normal(header) for header in every}
+
+
+def _as_list(headers: str | list[str] | None) -> list[str]:
+    return [headers] if isinstance(headers, str) else headers or []
+
+
+class Columns:
+    def __init__(
+        self, name: TableName, grid: Grid, settings: UploadSettings, findings: Findings
+    ) -> None:
+        self.name, self.grid, self.findings, self.settings = name, grid, findings, settings
+        self.columns: dict[str, list[int]] = {}  # our names, and the positions that make each
+        self.descending: set[tuple[str, int]] = set()
+        self._positions: dict[str, list[int]] = {}
+        for position, header in enumerate(grid.headers):
+            self._positions.setdefault(normal(header), []).append(position)
+        stated = self._map_stated(settings.columns.get(name, {}))
+        self._map_by_name(stated)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.columns
+
+    def _our_name(self, spelled: str) -> str | None:
+        if self.name == "applications" and (numbered := NUMBERED.fullmatch(normal(spelled))):
+            return f"{numbered[1]} {numbered[2]}"
+        return next((ours for ours in COLUMNS[self.name] if normal(ours) == normal(spelled)), None)
+
+    def _map_stated(self, mapping: dict[str, str | list[str] | None]) -> set[str]:
+        stated = set()
+        for spelled, value in mapping.items():
+            path, headers = ("settings", "columns", self.name, spelled), _as_list(value)
+            if (column := self._our_name(spelled)) is None:
+                known = ", ".join(COLUMNS[self.name])
+                self.findings.add(f"{quoted(spelled)} is none of our columns: {known}.", *path)
+                continue
+            stated.add(column)
+            orders = column.startswith(("priority", "score"))
+            if len(headers) > 1 and not orders and not column.startswith(TEXT):
+                self.findings.add(f"'{column}' takes one header, not several.", *path)
+            for header in headers:
+                if (position := self._find(header)) is None:
+                    hint = suggestion(header.lstrip("-"), self.grid.headers)
+                    self.header_fault(f"There is no column {quoted(header)}.{hint}", header)
+                    continue
+                self.columns.setdefault(column, []).append(position)
+                if header.startswith("-") and self.grid.headers[position] != header:
+                    self.descending.add((column, position))
+                    if not column.startswith("priority"):
+                        self.findings.add("A leading '-' applies to 'priority' only.", *path)
+        return stated
+
+    def _map_by_name(self, stated: set[str]) -> None:
+        taken = {position for positions in self.columns.values() for position in positions}
+        spellings = {h: ours for h in self._positions if (ours := self._our_name(h))}
+        for column in COLUMNS[self.name]:
+            own_id = ["id"] if column == COLUMNS[self.name][0] else []
+            spellings |= dict.fromkeys([*_ALIASES.get(column, []), *own_id], column)
+        for header, column in spellings.items():
+            if column not in stated and column not in self and header in self._positions:
+                position = self._find(header)
+                if position is not None and position not in taken:
+                    self.columns[column] = [position]
+
+    def _find(self, header: str) -> int | None:
+        positions = self._positions.get(normal(header), [])
+        exact = [at for at in positions if self.grid.headers[at] == header]
+        if len(positions) > 1 and len(exact) != 1:
+            self.header_fault("Two columns have this header.", self.grid.headers[positions[0]])
+        return next(iter(exact or positions), None)
+
+    def header_fault(self, detail: str, column: str | None = None) -> None:
+        self.findings.extend([self.grid.fault(detail, self.grid.header_row, column)], 1)
+
+    def require(self, *columns: str) -> None:
+        for column in columns:
+            if column not in self and column not in self.settings.columns.get(self.name, {}):
+                found = ", ".join(quoted(header) for header in self.grid.headers[:12])
+                self.header_fault(
+                    f"The column '{column}' is missing; the headers are {found}."
+                    f"{suggestion(column, self.grid.headers)} Rename one, or map it in"
+                    f" settings.columns.{self.name}.",
+                    column,
+                )
+            elif column not in self and not self.findings.count:
+                self.header_fault(f"The column '{column}' cannot be left out.", column)
+
+    def header_of(self, column: str) -> str:
+        return ", ".join(self.grid.headers[position] for position in self.columns[column])
+
+    def unmapped(self) -> list[int]:
+        mapped = {position for positions in self.columns.values() for position in positions}
+        return [position for position in range(len(self.grid.headers)) if position not in mapped]

@@ -1,0 +1,1 @@
+"""From a job request and an instance's outline to the solver's inputs."""
