@@ -1,0 +1,1 @@
+"""Takes parts of jobs from the database and has a solver process run them."""

@@ -1,0 +1,67 @@
+"""A worker: Celery's consumer in the main thread, and the sweeper's chores beside it."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+from celery import signals
+
+from app import broker, logs
+from app.settings import Settings
+from app.store.database import Database
+from worker.sweeper import rescue_forever, sweep_forever
+from worker.taker import Taker
+
+_SECONDS_TO_LEAVE = 5
+
+
+def main() -> None:
+    settings = Settings()
+    logs.configure(settings.log_level)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing it
+    database, app = Database(settings.database, patience=60), broker.celery_app(settings.broker)
+    waker = broker.Waker(app)
+    taker = Taker(database, waker, settings)
+
+    def wake() -> None:
+        taker.drain()
+
+    app.task(name=broker.WAKE_TASK)(wake)
+
+    def leave(*_: object, **__: object) -> None:
+        taker.shutting_down.set()
+
+    signals.worker_shutting_down.connect(leave, weak=False)
+    for number in (signal.SIGTERM, signal.SIGINT):  # until Celery installs its own handlers
+        signal.signal(number, leave)
+    if "--with-parent" in sys.argv:
+        _start(lambda: leave(os.read(sys.stdin.fileno(), 1)))
+    _start(lambda: sweep_forever(database, waker, settings))
+    _start(lambda: rescue_forever(database, taker))
+    closer = _start(lambda: _exit_when_told(taker))
+    # The solo pool forks nothing. The solver process gives the isolation that prefork would.
+    options = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    app.Worker(pool_cls="solo", concurrency=1, quiet=True, **options).start()
+    closer.join()  # if Celery has given up on its broker, the rescue thread still takes the work
+
+
+def _start(function: Callable[[], object]) -> threading.Thread:
+    thread = threading.Thread(target=function, daemon=True)
+    thread.start()
+    return thread
+
+
+def _exit_when_told(taker: Taker) -> None:
+    """Celery's own shutdown waits for a broker that may be away."""
+    taker.shutting_down.wait()
+    taker.busy.acquire(timeout=_SECONDS_TO_LEAVE)
+    time.sleep(0.3)  # for the message that wakes another worker
+    taker.close()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

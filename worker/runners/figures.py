@@ -1,0 +1,132 @@
+"""The solver's evaluation in the contract's words."""
+
+from typing import Any
+
+from app.instance import Outline
+from app.planning.rules import seats_of, spent_on
+from app.schemas import evaluation as contract
+from solver.analysis.estimates import Estimate, Moments, estimate
+from solver.analysis.evaluation import Details, Evaluation, Outcome
+from solver.analysis.tally import Metric, SchoolMetric
+from solver.arrays import Ints
+from solver.rules import Rules
+
+_NEED_UTILITIES = ("true_rank", "utility", "true_rank_gain", "utility_gain")
+
+
+def shown(found: Estimate) -> contract.Estimate:
+    return contract.Estimate(mean=found.mean, stderr=found.stderr, low=found.low, high=found.high)
+
+
+class Figures:
+    def __init__(
+        self, evaluation: Evaluation, outline: Outline, rules: Rules, price: float
+    ) -> None:
+        self._evaluation, self._outline, self._rules, self._price = (
+            evaluation,
+            outline,
+            rules,
+            price,
+        )
+
+    def summary(self, extra_seats: Ints) -> contract.Summary:
+        outcome = self._evaluation.of(extra_seats)
+        return contract.Summary(
+            scenarios=self._evaluation.scenarios,
+            baseline=self._level(self._evaluation.baseline),
+            planned=self._level(outcome),
+            spending_charge=self._price * spent_on(self._rules, extra_seats),
+            **self._totals(outcome, *contract.Effect.model_fields),
+        )
+
+    def in_full(self, extra_seats: Ints, thumbs: dict[str, dict[str, int]]) -> contract.Evaluation:
+        outcome, outline = self._evaluation.of(extra_seats), self._outline
+        before, after = self._evaluation.baseline.details, outcome.details
+        assert before is not None
+        assert after is not None
+        schools = self._schools(extra_seats, before, after)
+        losing = [each for each in schools if each.extra_seats <= 0 and _loses(each)]
+        groups = self._segments("group", outline.groups, before.groups, after.groups)
+        areas = self._segments("area", outline.areas, before.areas, after.areas)
+        return contract.Evaluation(
+            **dict(self.summary(extra_seats)),
+            rules_of_thumb={name: self._thumb(outcome, plan) for name, plan in thumbs.items()},
+            groups=[contract.GroupEffect(**each) for each in groups],
+            areas=[contract.AreaEffect(**each) for each in areas],
+            schools=schools,
+            losing_schools=[
+                contract.LosingSchool.model_validate(each, from_attributes=True)
+                for each in sorted(losing, key=lambda each: each.filled_change.mean)
+            ],
+        )
+
+    def _known(self, name: str) -> bool:
+        return self._outline.demand != "ranked_lists" or name not in _NEED_UTILITIES
+
+    def _totals(self, outcome: Outcome, *names: str) -> dict[str, Any]:
+        return {
+            name: shown(outcome.estimate(Metric[name.upper()])) if self._known(name) else None
+            for name in names
+        }
+
+    def _level(self, outcome: Outcome) -> contract.Level:
+        totals = self._totals(outcome, "objective", "unassigned", "true_rank", "utility")
+        return contract.Level(by_rank=outcome.by_rank.mean(axis=0).tolist(), **totals)
+
+    def _thumb(self, ours: Outcome, plan: dict[str, int]) -> contract.RuleOfThumb:
+        extra_seats = seats_of(self._outline, plan)
+        gain = self._evaluation.of(extra_seats)[Metric.GAIN]
+        return contract.RuleOfThumb(
+            plan=plan,
+            spent=spent_on(self._rules, extra_seats),
+            gain=shown(estimate(gain)),
+            advantage=shown(estimate(ours[Metric.GAIN] - gain)),
+        )
+
+    def _segments(
+        self, key: str, labels: list[str], before: Moments, after: Moments
+    ) -> list[dict[str, Any]]:
+        names = [*contract.Effect.model_fields, "unassigned", "true_rank", "utility"]
+        columns = {name: after.estimates(Metric[name.upper()]) for name in names}
+        columns["baseline_unassigned"] = before.estimates(Metric.UNASSIGNED)
+        students = after.means(Metric.STUDENTS).tolist()
+        return [
+            {key: label, "students": students[i]}
+            | {
+                name: shown(each[i]) if self._known(name) else None
+                for name, each in columns.items()
+            }
+            for i, label in enumerate([*labels, None])
+            if labels and (label is not None or students[i])
+        ]
+
+    def _schools(self, extra: Ints, before: Details, after: Details) -> list[contract.SchoolEffect]:
+        baseline, planned = _school_levels(before.schools), _school_levels(after.schools)
+        used = after.schools.estimates(SchoolMetric.NEW_SEATS_USED)
+        change = after.schools.estimates(SchoolMetric.FILLED_CHANGE)
+        lost = after.schools.means(SchoolMetric.LOST_TO_EXPANDED).tolist()
+        return [
+            contract.SchoolEffect(
+                school=self._outline.schools.id[c],
+                extra_seats=int(extra[c]),
+                baseline=baseline[c],
+                planned=planned[c],
+                new_seats_used=shown(used[c]),
+                filled_change=shown(change[c]),
+                lost_to_expanded=lost[c],
+            )
+            for c in self._outline.schools.input_order
+        ]
+
+
+def _loses(school: contract.SchoolEffect) -> bool:
+    return school.lost_to_expanded > 0 or school.filled_change.mean < 0
+
+
+def _school_levels(moments: Moments) -> list[contract.SchoolLevel]:
+    metrics = SchoolMetric.FIRST_CHOICES, SchoolMetric.REJECTIONS, SchoolMetric.FILLED
+    columns = [moments.means(metric).tolist() for metric in (*metrics, SchoolMetric.FULL)]
+    return [
+        contract.SchoolLevel(first_choices=first, rejections=away, filled=filled, chance_full=full)
+        for first, away, filled, full in zip(*columns, strict=True)
+    ]
