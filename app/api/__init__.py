@@ -1,0 +1,1 @@
+"""Thin routes, errors and keys."""

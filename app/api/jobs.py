@@ -1,0 +1,114 @@
+"""Routes that post, list and control jobs."""
+
+import logging
+from typing import Annotated
+
+from anyio import to_thread
+from fastapi import APIRouter, Header, Query, Request, Response
+
+from app.api import bodies, openapi
+from app.api.context import NO_NUL, Cursor, PageSize, PathId, Service, ServiceOf, before
+from app.api.problems import documented
+from app.instance import Outline
+from app.intake.uploads import PostedJob, job_from_json
+from app.planning.checks import checked
+from app.planning.parts import part_names
+from app.schemas.jobs import JobOut, JobPage, Status
+from app.store import instances, jobs, views
+
+router = APIRouter(prefix="/jobs", tags=["jobs"])
+log = logging.getLogger(__name__)
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Repeating a POST with the same key and body returns the same job.",
+    ),
+]
+
+
+@router.post(
+    "", status_code=202, responses=documented(413, 415, 429), openapi_extra=openapi.JOB_BODY
+)
+async def create_job(
+    request: Request, response: Response, service: ServiceOf, key: IdempotencyKey = None
+) -> JobOut:
+    """Store a job. From this answer on it ends exactly once, whatever dies."""
+    bodies.media_type(request, bodies.JSON)
+    posted = await bodies.read(
+        service, job_from_json, await bodies.json_body(request, service.limits)
+    )
+    job = await to_thread.run_sync(_store, service, posted, key)
+    response.headers["Location"] = job.links["self"]
+    return job
+
+
+def _store(service: Service, posted: PostedJob, key: str | None) -> JobOut:
+    instance_id = posted.request.instance_id or ""
+    with service.database.read() as connection:
+        if earlier := jobs.repeated(connection, key, posted.fingerprint):
+            return views.job(connection, earlier)
+        if posted.inline:
+            outline = Outline.model_validate_json(posted.inline.outline)
+        elif instances.get(connection, instance_id):
+            outline = instances.outline(connection, instance_id)
+        else:
+            raise instances.unknown(instance_id, 422, "/instance_id")
+    request = checked(posted.request, outline, service.limits)
+    with service.database.write() as connection:
+        job_id = jobs.add(
+            connection, request, posted.inline, key, posted.fingerprint, service.limits
+        )
+        job = views.job(connection, job_id)
+    service.waker.wake(max(1, len(part_names(request)) - 1))
+    log.info("job stored", extra={"job_id": job_id, "instance_id": job.instance_id})
+    return job
+
+
+@router.get("")
+def list_jobs(
+    service: ServiceOf,
+    status: Status | None = None,
+    instance_id: Annotated[str | None, Query(pattern=NO_NUL)] = None,
+    limit: PageSize = 50,
+    cursor: Cursor = None,
+) -> JobPage:
+    """List jobs, newest first."""
+    with service.database.read() as connection:
+        filters = {"status": status, "instance_id": instance_id}
+        items, last = views.page(connection, limit, before(cursor), **filters)
+    return JobPage(items=items, next_cursor=None if last is None else str(last))
+
+
+@router.get("/{job_id}", responses=documented(404))
+def get_job(job_id: PathId, service: ServiceOf) -> JobOut:
+    """Get a job's status and progress."""
+    with service.database.read() as connection:
+        return views.job(connection, job_id)
+
+
+@router.post("/{job_id}/stop", status_code=202, responses=documented(404, 409))
+def stop_job(job_id: PathId, service: ServiceOf) -> JobOut:
+    """End the job's searches. The best plans so far are evaluated, and the job succeeds."""
+    with service.database.write() as connection:
+        jobs.stop(connection, job_id)
+        return views.job(connection, job_id)
+
+
+@router.post("/{job_id}/cancel", responses=documented(404, 409))
+def cancel_job(job_id: PathId, service: ServiceOf) -> JobOut:
+    """Abandon the job. It has no result."""
+    with service.database.write() as connection:
+        jobs.cancel(connection, job_id)
+        return views.job(connection, job_id)
+
+
+@router.delete("/{job_id}", status_code=204, responses=documented(404, 409))
+def delete_job(job_id: PathId, service: ServiceOf) -> None:
+    """Remove a finished job, its result, and its instance if that was inline."""
+    with service.database.write() as connection:
+        jobs.delete(connection, job_id)
+    service.database.scrub()

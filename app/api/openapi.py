@@ -1,0 +1,83 @@
+"""The parts of the OpenAPI document that FastAPI cannot derive, as bodies are read by hand."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from app.intake.uploads import FIELDS
+from app.schemas.instances import InstanceIn, UploadSettings
+from app.schemas.problems import ProblemDocument
+from app.schemas.requests import KINDS
+
+_REFERENCE = "#/components/schemas/{model}"
+
+
+def _options(*rows: tuple[str, int, float]) -> list[dict[str, Any]]:
+    return [{"school": c, "priority": priority, "utility": u} for c, priority, u in rows]
+
+
+RANKED = {
+    "name": "North district",
+    "schools": [{"id": "A", "capacity": 1}, {"id": "B", "capacity": 1, "max_extra": 10}],
+    "students": [
+        {"id": "s1", "options": [{"school": "A", "priority": 2}, {"school": "B", "priority": 1}]},
+        {"id": "s2", "group": "low income", "options": [{"school": "A", "priority": 1}]},
+    ],
+    "demand": {"kind": "ranked_lists"},
+}
+WITH_UTILITIES = {
+    "schools": [{"id": "A", "capacity": 1}, {"id": "B", "capacity": 1}],
+    "students": [
+        {"id": "s1", "options": _options(("A", 1, 5), ("B", 3, 2))},
+        {"id": "s2", "options": _options(("A", 2, 4), ("B", 2, 3))},
+        {"id": "s3", "options": _options(("A", 3, 6), ("B", 1, 1))},
+    ],
+    "demand": {"kind": "random_utility", "noise": "gumbel", "scale": 2},
+}
+_ONE_CHOICE = {"instance": WITH_UTILITIES, "budget": 1}
+_JOBS = {
+    "plan": {"instance": RANKED, "budget": 1},
+    "strategic plan": _ONE_CHOICE | {"behavior": {"model": "ceum", "list_limit": 1}},
+    "match": {"kind": "match", "instance": RANKED, "plan": {"A": 1}},
+    "evaluate": {"kind": "evaluate", "instance": RANKED, "plans": {"a": {"A": 1}, "b": {"B": 1}}},
+    "sweep": {"kind": "sweep", "instance": WITH_UTILITIES, "budgets": [1, 2]},
+    "study": _ONE_CHOICE | {"kind": "study", "behavior": {"list_limit": 1}},
+}
+
+
+def _schema(name: str) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=name)}
+
+
+def _json(schema: dict[str, Any], examples: dict[str, Any]) -> dict[str, Any]:
+    named = {name: {"value": value} for name, value in examples.items()}
+    return {"application/json": {"schema": schema, "examples": named}}
+
+
+def _body(content: dict[str, Any]) -> dict[str, Any]:
+    return {"requestBody": {"required": True, "content": content}}
+
+
+_FORM = {name: {"type": "string", "format": "binary"} for name in FIELDS}
+_FORM["settings"] = {
+    "type": "string",
+    "description": "JSON, as in the schema UploadSettings.",
+    "default": "{}",
+}
+_MULTIPART = {"multipart/form-data": {"schema": {"type": "object", "properties": _FORM}}}
+_INSTANCES = {"ranked lists": RANKED, "utilities": WITH_UTILITIES}
+
+INSTANCE_BODY = _body(_json(_schema("InstanceIn"), _INSTANCES) | _MULTIPART)
+PREVIEW_BODY = _body(_MULTIPART)
+JOB_BODY = _body(_json({"anyOf": [_schema(job.__name__) for job in KINDS.values()]}, _JOBS))
+
+
+def complete(app: FastAPI) -> None:
+    document = app.openapi()  # FastAPI keeps this very dictionary
+    models = [InstanceIn, UploadSettings, ProblemDocument, *KINDS.values()]
+    _, found = models_json_schema([(m, "validation") for m in models], ref_template=_REFERENCE)
+    components = document["components"]
+    components["schemas"] = found["$defs"] | components["schemas"]
+    components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    document["security"] = [{}, {"key": []}]

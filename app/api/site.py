@@ -1,0 +1,62 @@
+"""Routes outside the versioned API: health, metrics, the planner's page and its examples."""
+
+from importlib.resources import files
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic import BaseModel
+
+from app import VERSION
+from app.api.context import ServiceOf
+from app.api.problems import documented
+from app.api.results import attachment, download
+from app.reports.workbook import XLSX, template_xlsx
+from app.store import schema
+from app.store.tables import jobs
+
+router = APIRouter(tags=["service"], responses=documented(403))
+
+_PAGE_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
+    " frame-ancestors 'none'; form-action 'none'; base-uri 'none'"
+)
+
+
+class Health(BaseModel):
+    status: str = "ok"
+    version: str = VERSION
+
+
+@router.get("/health/live")
+async def live() -> Health:
+    """The process answers."""
+    return Health()
+
+
+@router.get("/health/ready", responses=documented(503))
+def ready(service: ServiceOf) -> Health:
+    """A job would be stored: the database is there, migrated and writable."""
+    with service.database.write() as connection:
+        schema.check(connection)
+        connection.execute(jobs.delete().where(sa.false()))
+    return Health()
+
+
+@router.get("/metrics", **download("text/plain", 401))
+def metrics(request: Request) -> Response:
+    """Metrics for Prometheus."""
+    return Response(generate_latest(request.app.state.registry), media_type=CONTENT_TYPE_LATEST)
+
+
+@router.get("/", include_in_schema=False)
+def page() -> Response:
+    text = (files("app") / "web" / "index.html").read_text(encoding="utf-8")
+    return HTMLResponse(text, headers={"Content-Security-Policy": _PAGE_POLICY})
+
+
+@router.get("/static/examples/template.xlsx", **download(XLSX))
+def template_workbook() -> Response:
+    """Download a workbook to fill in, with a small example in its sheets."""
+    return attachment(template_xlsx(), XLSX, "template.xlsx")

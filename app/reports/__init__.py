@@ -1,0 +1,1 @@
+"""Results for people: CSV, Excel and HTML."""
