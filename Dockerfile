@@ -1,0 +1,14 @@
+FROM python:3.11-slim
+
+ENV PYTHONUNBUFFERED=1 SEATPLAN_CACHE_DIR=/home/seatplan/kernels
+COPY requirements.txt /source/
+RUN pip install --no-cache-dir --requirement /source/requirements.txt
+COPY . /source
+RUN pip install --no-cache-dir --no-deps /source && useradd --create-home --uid 10001 seatplan
+
+USER seatplan
+WORKDIR /home/seatplan
+RUN python -m solver.warm_up
+
+EXPOSE 8000
+CMD ["seatplan", "serve", "--host", "0.0.0.0"]

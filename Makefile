@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: setup demo serve test lint bench soak lock
+
+setup: .venv/.runtime
+
+demo: setup
+	$(BIN)/seatplan generate --students 1000 --schools 20 --out seatplan-results/market.json
+	$(BIN)/seatplan plan seatplan-results/market.json --budget 40 --max-extra 15 --list-limit 3
+
+serve: setup
+	$(BIN)/seatplan serve
+
+test: lint
+	$(BIN)/python -m solver.warm_up
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA)) $(ARGS)
+
+soak: .venv/.dev
+	$(BIN)/pytest --capture=no tests/faults/soak.py $(ARGS)
+
+# Needs uv. Unlike pip-compile, it writes no registry's address into the files.
+LOCK := uv pip compile pyproject.toml --quiet --universal --no-header --no-annotate --python-version 3.11
+lock:
+	$(LOCK) --output-file requirements.txt
+	$(LOCK) --extra dev --constraints requirements.txt --output-file requirements-dev.txt
+
+.venv/.runtime: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Seatplan needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.12")'
+	@echo "Installing Seatplan in .venv and compiling its kernels. This takes a minute or two, once."
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --no-deps --editable .
+	$(BIN)/python -m solver.warm_up
+	@touch $@
+
+.venv/.dev: .venv/.runtime requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
+	@touch $@
