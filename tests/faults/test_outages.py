@@ -1,0 +1,125 @@
+import contextlib
+import os
+import signal
+import sqlite3
+
+import psutil
+import pytest
+
+from tests.support.instances import GENERATED, annealing, on_paper
+from tests.support.servers import Postgres, eventually
+from tests.support.stack import STACKS, Stack, faults
+
+JOB = {"instance": on_paper(), "budget": 1}
+
+
+def test_a_job_runs_though_its_api_died_and_its_message_is_lost(stack):
+    api = stack.api()
+    job_id = api.submit(**JOB)
+    api.process.kill()
+    if stack.redis:
+        stack.redis.client.flushall()
+    else:
+        with sqlite3.connect(stack.folder / "data" / "broker.db") as broker:
+            broker.execute("DELETE FROM kombu_message")
+    stack.worker()
+    assert stack.api().result(job_id)["final"]
+
+
+def test_celery_delivers_the_wake_up_call(stack):
+    stack.worker()
+    api = stack.api()
+    api.run(**JOB)
+    api.run(**JOB)
+    assert "overdue" not in stack.logs().split("part done", 1)[1]
+
+
+def test_jobs_run_while_redis_is_down_or_frozen_and_after_it_is_back(postgres, tmp_path):
+    with Stack(tmp_path, postgres) as stack:
+        worker, api = stack.worker(), stack.api()
+        api.run(**JOB)
+        os.kill(stack.redis.process.pid, signal.SIGSTOP)
+        assert api.run(**JOB)["final"]
+        stack.redis.stop()
+        assert api.run(**JOB)["final"]
+        assert api.get("/health/ready").is_success
+        stack.redis.start()
+        assert api.run(**JOB)["final"]
+        stack.redis.stop()
+        worker.terminate()
+        assert worker.wait() == 0
+
+
+@contextlib.contextmanager
+def away(stack):
+    if stack.postgres:
+        stack.postgres.stop()
+        yield
+        stack.postgres.start()
+    else:
+        with stack.engine().connect() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield
+
+
+@pytest.fixture
+def own_postgres():
+    with contextlib.closing(Postgres()) as server:
+        yield server
+
+
+@pytest.mark.parametrize("name", STACKS)
+def test_a_running_job_outlasts_the_database(name, request, tmp_path):
+    server = request.getfixturevalue("own_postgres") if name == "postgres" else None
+    with Stack(tmp_path, server, lease_seconds=3) as stack:
+        worker, api = stack.worker(), stack.api()
+        job_id = api.submit(instance=GENERATED, **annealing(80))
+        api.searching(job_id)
+        with away(stack):
+            refused = api.post("/v1/jobs", json=JOB)
+            assert faults(refused, 503)
+            assert int(refused.headers["retry-after"]) > 0
+            assert api.get("/health/live").is_success
+            if server:
+                assert faults(api.get("/health/ready"), 503)
+                assert "seatplan_database_up 0" in api.get("/metrics").text
+                eventually(lambda: worker.log.read_text().count("waiting for the database") > 3)
+        assert api.result(job_id)["final"]
+        assert api.job(job_id)["attempts"] == 1
+
+
+def test_a_frozen_postgres_gets_503_too(own_postgres, tmp_path):
+    with Stack(tmp_path, own_postgres) as stack:
+        api, main = stack.api(), psutil.Process(own_postgres.pid)
+        family = [main, *main.children()]
+        try:
+            for process in family:
+                process.suspend()
+            assert faults(api.get("/v1/jobs"), 503)
+        finally:
+            for process in family:
+                process.resume()
+        assert api.get("/v1/jobs").is_success
+
+
+@pytest.mark.parametrize("ending", ["ctrl-c", "terminate", "kill"])
+def test_serve_ends_with_its_worker_and_everything_survives_a_restart(ending, tmp_path):
+    with Stack(tmp_path) as stack:
+        api = stack.api("serve")
+        done = api.submit(instance_id=api.store(on_paper()), budget=1)
+        result, plan = api.result(done), api.rows(f"/v1/jobs/{done}/tables/metrics.csv")
+        running = api.submit(instance=GENERATED, **annealing(60))
+        api.searching(running)
+        family = psutil.Process(api.process.pid).children(recursive=True)
+        if ending == "ctrl-c":
+            os.killpg(api.process.pid, signal.SIGINT)
+        else:
+            getattr(api.process, ending)()
+        assert api.process.wait() == (-9 if ending == "kill" else 0)
+        eventually(lambda: not any(p.is_running() and p.status() != "zombie" for p in family))
+        assert "Traceback" not in stack.logs()
+
+        api = stack.api("serve")
+        assert (api.result(done), api.rows(f"/v1/jobs/{done}/tables/metrics.csv")) == (result, plan)
+        assert api.result(running)["final"]
+        assert api.job(running)["attempts"] == 1

@@ -1,0 +1,146 @@
+import os
+import signal
+
+import psutil
+import pytest
+
+from tests.support.instances import ENDLESS, GENERATED, HARD, QUICK, annealing, on_paper
+from tests.support.servers import eventually
+from tests.support.stack import without_times
+
+SLOW = annealing(100) | {"instance": GENERATED}
+
+
+def helpers(worker, module):
+    family = psutil.Process(worker.pid).children(recursive=True)
+    return [each for each in family if module in each.cmdline()]
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_another_worker_finishes_a_killed_workers_job_with_the_same_plan(stack):
+    first, api = stack.worker(), stack.api()
+    job_id = api.submit(**SLOW)
+    api.searching(job_id)
+    first.kill()
+    stack.worker()
+    assert without_times(api.result(job_id)) == without_times(api.run(**SLOW))
+    assert api.job(job_id)["attempts"] == 2
+
+
+def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(stack):
+    worker, api = stack.worker(), stack.api()
+    job_id = api.submit(**HARD, method={"name": "milp"})
+    api.when(job_id, lambda job: job["progress"]["lower_bound"])
+    highs = eventually(lambda: helpers(worker, "solver.milp.highs_process"), ignoring=psutil.Error)
+    left = highs + helpers(worker, "worker.solver_process")
+    worker.kill()
+    eventually(lambda: all(map(is_gone, left)))
+    saved = api.get(f"/v1/jobs/{job_id}/result").json()["training"]
+    api.post(f"/v1/jobs/{job_id}/stop")
+    stack.worker()
+    objective = api.result(job_id)["training"]["objective"]
+    assert objective == pytest.approx(saved["objective"])
+    assert objective < saved["baseline_objective"]
+
+
+def freeze(stack, worker):
+    """Freeze a worker between two writes: on SQLite, one frozen in a write blocks everyone."""
+    with stack.engine().connect() as connection:
+        if not stack.postgres:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        os.kill(worker.pid, signal.SIGSTOP)
+
+
+def test_a_worker_that_wakes_after_its_lease_writes_nothing(stack):
+    frozen, api = stack.worker(), stack.api()
+    job_id = api.submit(**SLOW)
+    api.searching(job_id)
+    freeze(stack, frozen)  # its solver process goes on, and has a result ready when it wakes
+    other = stack.worker()
+    api.result(job_id)
+    tables = [f"SELECT * FROM {name}" for name in ("jobs", "parts", "results", "result_plans")]
+    before = [stack.sql(query) for query in tables]
+    os.kill(frozen.pid, signal.SIGCONT)
+    eventually(lambda: "part dropped" in frozen.log.read_text())
+    assert [stack.sql(query) for query in tables] == before
+    other.terminate()
+    other.wait()
+    assert api.run(instance=on_paper(), budget=1)["final"]
+
+
+def test_a_job_that_kills_every_worker_fails_after_three_attempts(stack):
+    worker, api = stack.worker(), stack.api()
+    poison = api.submit(instance=GENERATED, **ENDLESS)
+    other = api.submit(instance=on_paper(), budget=1)
+    for attempt in (1, 2, 3):
+        api.when(poison, lambda job, n=attempt: (job["status"], job["attempts"]) == ("running", n))
+        worker.kill()
+        worker = stack.worker()
+    job = api.ended(poison)
+    assert (job["status"], job["attempts"]) == ("failed", 3)
+    assert "3 attempts" in job["error"]["detail"]
+    assert "worker died" in api.get(job["links"]["result"]).json()["detail"]
+    assert api.result(other)["final"]
+
+
+def test_a_job_that_exhausts_memory_fails_and_the_others_run(stack):
+    stack.worker(max_memory_mb=650)
+    api = stack.api()
+    hungry = api.submit(
+        **HARD | {"behavior": {"model": "ieum", "list_limit": 6}, "scenarios": 10_000}
+    )
+    other = api.submit(instance=on_paper(), budget=1)
+    job = api.ended(hungry)
+    assert (job["status"], job["attempts"]) == ("failed", 3)
+    assert "SEATPLAN_MAX_MEMORY_MB" in job["error"]["detail"]
+    assert api.result(other)["final"]
+
+
+def test_a_hung_solve_meets_its_hard_deadline_and_a_large_model_gets_advice(stack):
+    worker, api = stack.worker(overrun_seconds=4, max_memory_mb=1000), stack.api()
+    job_id = api.submit(instance=GENERATED, **ENDLESS, time_limit=2)
+    api.when(job_id, lambda job: job["status"] == "running")
+    helpers(worker, "worker.solver_process")[0].suspend()
+    assert "hard deadline" in api.ended(job_id)["error"]["detail"]
+    strategic = {"behavior": {"model": "ceum", "list_limit": 3}, "method": {"name": "milp"}}
+    job = api.ended(api.submit(**HARD | strategic | {"scenarios": 200}))
+    assert (job["attempts"], "'search'" in job["error"]["detail"]) == (1, True)
+
+
+def test_sigterm_hands_the_job_back_without_counting(stack):
+    stack.settings["lease_seconds"] = 600  # so only a hand-back can requeue it
+    worker, api = stack.worker(), stack.api()
+    job_id = api.submit(instance=GENERATED, **ENDLESS)
+    for _ in range(3):
+        api.searching(job_id)
+        worker.terminate()
+        assert worker.wait() == 0
+        job = api.job(job_id)
+        assert (job["status"], job["attempts"]) == ("queued", 0)
+        worker = stack.worker()
+    api.post(f"/v1/jobs/{job_id}/stop")
+    assert api.result(job_id)["final"]
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [{"kind": "study", "models": ["um", "ieum"]}, {"replications": 3}],
+    ids=["study", "plan"],
+)
+def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(stack, kind):
+    workers, api = [stack.worker(), stack.worker()], stack.api()
+    job = QUICK | annealing(20) | kind | {"instance": GENERATED}
+    eventually(lambda: stack.logs().count("worker ready") == 2)
+    job_id = api.submit(**job)
+    eventually(lambda: all("part started" in worker.log.read_text() for worker in workers))
+    workers[0].kill()
+    spread = api.result(job_id)
+    attempts = sorted(count for (count,) in stack.sql("SELECT attempts FROM parts"))
+    assert attempts == [1, 1, 1, 1, 2]
+    assert without_times(spread) == without_times(api.run(**job))

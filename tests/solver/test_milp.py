@@ -1,0 +1,129 @@
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solver.control import NO_DEADLINE, TooLarge
+from solver.methods import certify
+from solver.methods.assignment import integer_request
+from solver.methods.branching import branch_and_bound
+from solver.methods.exact import formulate_exactly, prove
+from solver.methods.run import Run
+from solver.methods.settings import (
+    Assignment,
+    Lagrangian,
+    LocalSearch,
+    Milp,
+    Strategy,
+)
+from solver.milp.highs import Highs
+from solver.problem import Behavior, Problem, Sampling
+from solver.rules import Rules
+from solver.sample import Sample
+from tests.support import oracle
+from tests.support.markets import CONTROL, MODELS, random_problem, solved, with_utilities
+
+FORMULATIONS = ["l_constraints", "cutoff"]
+
+
+def new_run(problem, rules):
+    sample = Sample(problem, rules, CONTROL)
+    return Run(sample, rules.tightened(), Strategy(), CONTROL, time.monotonic())
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(8))
+def test_the_program_is_exact(seed, model, formulation):
+    problem, rules = random_problem(seed, model, students=7)
+    run = new_run(problem, rules)
+    plans, chances = oracle.all_plans(rules), run.sample.builder.chances
+    values = [oracle.objective(problem, rules, units, chances) for units in plans]
+    formulated = formulate_exactly(run, formulation)
+    with Highs(formulated.program) as highs:
+        for i in np.random.default_rng(seed).permutation(len(plans))[:4]:
+            request = integer_request(formulated)._replace(fixed=plans[i] * 1.0)
+            found = highs.solve(request, NO_DEADLINE).values @ formulated.program.cost
+            assert (found + formulated.program.offset) / 2 == pytest.approx(values[i], abs=1e-4)
+    prove(run, formulated)  # with no warm start to lean on
+    assert run.best_value == run.lower_bound == pytest.approx(min(values))
+    assert not run.warnings
+
+
+def hurt_by_a_seat():
+    """A seat at school 0 tempts student 1 away from a sure place, and student 0 takes that seat."""
+    utilities, chances = [[1, 0], [9, 5]], [[[1], [1]], [[0.1, 0.9], [1]]]
+    return with_utilities(utilities, chances, [0, 1], [[0, 0], [1, 1]])
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize("model", ["ieum", "ceum"])
+def test_a_seat_that_hurts_is_not_bought(model, formulation):
+    market = hurt_by_a_seat()
+    market = replace(
+        market, segments=replace(market.segments, student_group=np.arange(2), groups=1)
+    )
+    problem = Problem(market, Behavior(model, 1), sampling=Sampling(scenarios=1))
+    problem = replace(problem, objective=replace(problem.objective, group_weights=np.array([1, 2])))
+    rules = Rules.plain(2, 1)
+    assert [oracle.objective(problem, rules, np.array([x, 0])) for x in (0, 1)] == [4, 5]
+    solution, _ = solved(problem, rules, Milp(formulation))
+    assert (solution.best.extra_seats.tolist(), solution.stop_reason) == ([0, 0], "optimal")
+
+
+def test_a_plan_that_the_model_undervalues_is_excluded():
+    # 8 × 0.5 ties with 4 × 1. The student lists the school with no seat; the model may pick either.
+    market = with_utilities([[8, 4]], [[[0.5], [1]]], [0, 1])
+    problem = Problem(market, Behavior("ceum", 1), sampling=Sampling(scenarios=1))
+    run = new_run(problem, replace(Rules.plain(2, 2), high=np.array([0, 2])))
+    prove(run, formulate_exactly(run))
+    assert run.best_value == run.lower_bound == 2
+
+
+def test_a_bound_above_a_known_plan_is_dropped():
+    run = new_run(*random_problem(0, "um"))
+    run.add_bound(run.best_value - 1)
+    run.add_bound(run.best_value + 0.1)
+    assert (run.lower_bound, run.has_refuted_bound) == (run.best_value - 1, True)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_bound_exceeds_the_optimum(seed):
+    problem, rules = random_problem(seed, "um", students=16, scenarios=3)
+    optimum = oracle.optimum(problem, rules)
+    asg, lr = (solved(problem, rules, method)[0] for method in (Assignment(), Lagrangian()))
+    assert asg.best.lower_bound <= lr.best.lower_bound + 1e-6 <= optimum + 2e-6
+    assert optimum - 1e-6 <= lr.best.objective <= asg.best.objective + 1e-6
+    assert not asg.warnings + lr.warnings
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_branching_ends_at_the_optimum(seed):
+    problem, rules = random_problem(seed, "um", students=16, scenarios=3)
+    run = new_run(problem, rules)
+    branch_and_bound(run, processes=1 + seed % 2)
+    assert run.best_value == run.lower_bound == pytest.approx(oracle.optimum(problem, rules))
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(4))
+def test_every_rung_of_certify_is_valid(seed, model, monkeypatch):
+    problem, rules = random_problem(seed, model, scenarios=3)
+    solution, sample = solved(problem, rules, LocalSearch(), certify=True)
+    optimum = oracle.optimum(problem, rules, sample.builder.chances)
+    assert solution.best.lower_bound == pytest.approx(optimum)
+
+    monkeypatch.setattr(certify, "can_enumerate", lambda run, seconds: False)
+    monkeypatch.setattr(certify, "branch_and_bound", lambda run, processes: None)
+    for name in ("_SMALL_PROGRAM", "_BLOCK", "_NONZEROS_PER_SECOND"):
+        monkeypatch.setattr(certify, name, 0)
+    for size in (1, 10**6):
+        weak, _ = solved(problem, rules, LocalSearch(), certify=True, max_model_size=size)
+        assert weak.best.lower_bound <= optimum + 1e-6
+        assert not any("dropped" in warning for warning in weak.warnings)
+
+
+def test_a_model_too_large_names_a_method_that_can():
+    with pytest.raises(TooLarge, match="'search'"):
+        solved(*random_problem(0, "ceum"), Milp(), max_model_size=50)

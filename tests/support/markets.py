@@ -1,0 +1,112 @@
+"""Markets for the solver's tests."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import starts
+from solver.control import Control
+from solver.market import (
+    Chances,
+    Market,
+    RandomUtility,
+    RankedLists,
+    Segments,
+    SuppliedScenarios,
+)
+from solver.methods.settings import Strategy
+from solver.problem import Behavior, Objective, Problem, Sampling
+from solver.rules import Rules
+from solver.sample import Sample
+from solver.solve import solve
+
+MODELS = ["um", "ieum", "ceum"]
+CONTROL = Control()
+
+
+def ranked(lists, capacity, priority=None, lottery="single"):
+    """`priority[s][c]` is the priority of student s at school c."""
+    pairs = [(s, c) for s, each in enumerate(lists) for c in each]
+    return Market(
+        capacity=np.array(capacity),
+        start=starts([len(each) for each in lists]),
+        school=np.array([c for _, c in pairs], int),
+        priority=np.array([priority[s][c] if priority is not None else 0 for s, c in pairs], float),
+        demand=RankedLists(),
+        segments=Segments.none(len(lists), len(capacity)),
+        lottery=lottery,
+    )
+
+
+def with_utilities(utilities, chances, capacity, priority=None):
+    """One supplied scenario in which everyone has every school; `chances[s][c]` is a list."""
+    market = ranked([range(len(capacity))] * len(utilities), capacity, priority)
+    lists = [each for row in chances for each in row]
+    return replace(
+        market,
+        demand=SuppliedScenarios(np.array(utilities, float).reshape(1, -1)),
+        chances=Chances.from_lists(starts([len(x) for x in lists]), np.concatenate(lists) * 1.0),
+    )
+
+
+def random_problem(seed, model, students=9, schools=4, scenarios=2, plain=False):
+    """Return a problem and rules with ties, short lists, empty schools and every setting."""
+    rng = np.random.default_rng(seed)
+    lengths = np.where(rng.random(students) < 0.7, schools, rng.integers(0, schools, students))
+    lists = [rng.permutation(schools)[:length] for length in lengths]
+    market = ranked(
+        lists,
+        rng.integers(0, 1 + max(2, 3 * students // (2 * schools)), schools),
+        rng.integers(0, rng.choice([1, 3, 1000]), (students, schools)),
+        rng.choice(["single", "multiple"]),
+    )
+    options = len(market.school)
+    mean = rng.normal(2, 2, options) + rng.normal(0, 1, schools)[market.school]
+    demands = [
+        RandomUtility(mean, rng.choice(["gumbel", "normal"]), 1.5),
+        SuppliedScenarios(mean + rng.normal(0, 2, (3 * scenarios + 30, options))),
+        RankedLists(),
+    ]
+    chances = None
+    if rng.random() < 0.6:
+        values = np.sort(rng.uniform(-0.2, 1.2, (options, 3)).clip(0, 1), axis=1)
+        chances = Chances.from_lists(np.arange(options + 1) * 3, values.ravel())
+    people = (rng.integers(0, 3, count) for count in (students, students, schools))
+    market = replace(
+        market,
+        demand=demands[rng.integers(3 if model == "um" else 2)],
+        chances=chances,
+        segments=Segments(*people, groups=2, areas=2),
+    )
+    sampling = Sampling(scenarios=scenarios, evaluation_scenarios=20, seed=seed)
+    problem = Problem(market, Behavior(model, int(rng.integers(1, 4))), sampling=sampling)
+    if plain:
+        return problem, Rules.plain(schools, 3, 3)
+    weights = rng.choice([0.5, 1, 3], 3)
+    objective = Objective(rng.choice([0, 3, 6.5]), weights, rng.choice([0, 0, 0.3]))
+    may_remove = model == "um" or chances is None
+    return replace(problem, objective=objective), random_rules(rng, market, may_remove)
+
+
+def random_rules(rng, market, may_remove):
+    while True:
+        size = rng.choice([1, 1, 2], market.schools)
+        low = rng.choice([-2 * may_remove, 0, 0, 0, 1], market.schools)
+        low = np.maximum(low, -(market.capacity // size))
+        rules = Rules(
+            budget=float(rng.choice([0, 2, 3, 4.5])),
+            seats_per_unit=size,
+            unit_cost=rng.choice([0.7, 1, 1, 2], market.schools),
+            low=low,
+            high=np.maximum(low, rng.choice([0, 1, 2, 3], market.schools)),
+            area=market.segments.school_area,
+            area_budget=np.append(rng.choice([1, 2, np.inf], 2), np.inf),
+        )
+        if rules.allows(low):
+            return rules
+
+
+def solved(problem, rules, method, control=CONTROL, **strategy):
+    """Return the solution, and the sample that it was found on."""
+    sample = Sample(problem, rules, control)
+    return solve(sample, rules, Strategy(method, **strategy), control), sample
