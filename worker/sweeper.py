@@ -52,7 +52,7 @@ def sweep_forever(database: Database, waker: Waker, settings: Settings) -> None:
 
 
 def rescue_forever(database: Database, taker: Taker) -> None:
-    """Take work that has waited while this worker is idle: its message is lost, or Redis is down."""
+    """Take work that waits while this worker is idle: its message is lost, or Redis is down."""
     taker.drain()  # which also gets the solver process ready
     while True:
         time.sleep(1)

@@ -40,7 +40,6 @@ def create_app(service: Service, api_keys: list[str]) -> FastAPI:
     )
     app.state.service, app.state.registry = service, new_registry(service.database)
     versioned = APIRouter(
-        prefix="/v1",
         dependencies=[Depends(_known_parameters_only)],
         responses=problems.documented(401, 403, 422, 503),
     )

@@ -10,7 +10,7 @@ from app.intake import uploads
 from app.schemas.instances import InstanceOut, InstancePage, Preview
 from app.store import instances
 
-router = APIRouter(tags=["instances"])
+router = APIRouter(prefix="/v1", tags=["instances"])
 
 
 @router.post(

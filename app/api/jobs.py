@@ -16,7 +16,7 @@ from app.planning.parts import part_names
 from app.schemas.jobs import JobOut, JobPage, Status
 from app.store import instances, jobs, views
 
-router = APIRouter(prefix="/jobs", tags=["jobs"])
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 log = logging.getLogger(__name__)
 
 IdempotencyKey = Annotated[

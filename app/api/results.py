@@ -23,7 +23,7 @@ from app.store import instances, views
 from app.store.result_rows import headline_plan, plans_in
 from app.store.result_tables import RESULT_TABLES, column_names
 
-router = APIRouter(prefix="/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
+router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
 
 CSV = "text/csv"
 PlanName = Annotated[

@@ -82,6 +82,7 @@ class TableReader:
 
     def _sources(self, files: dict[str, File]) -> Iterator[tuple[TableName, partial[Grid]]]:
         book = Workbook(files["workbook"], self._limits) if "workbook" in files else None
+        self._check_settings_apply(files)
         for name in TABLES:
             file, sheet = files.get(name), book and self._sheet(book, name)
             if file and sheet:
@@ -91,8 +92,15 @@ class TableReader:
             elif book and sheet:
                 file = File(name, files["workbook"].filename, b"")
                 yield name, partial(self._sheet_grid, name, file, book, sheet)
-            elif name in self._settings.sheets and not book:
+
+    def _check_settings_apply(self, files: dict[str, File]) -> None:
+        books = {name for name, file in files.items() if is_workbook(file)}
+        for name in self._settings.sheets:
+            if not books & {name, "workbook"}:
                 self._findings.add("There is no workbook.", "settings", "sheets", name)
+        for setting in ("encoding", "delimiter"):
+            if getattr(self._settings, setting) and books == set(files):
+                self._findings.add("It applies to text files only.", "settings", setting)
 
     def _sheet(self, book: Workbook, name: TableName) -> str | None:
         wanted = self._settings.sheets.get(name, name)

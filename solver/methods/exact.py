@@ -10,7 +10,8 @@ from solver.methods.assignment import (
 )
 from solver.methods.local_search import local_search
 from solver.methods.run import Run
-from solver.methods.settings import Formulation, Milp
+from solver.methods.search.iterated import search
+from solver.methods.settings import Formulation, Milp, Search
 from solver.milp.first_stage import exclusion
 from solver.milp.formulation import Formulated, formulate
 from solver.milp.highs import Highs
@@ -41,6 +42,8 @@ def prove(run: Run, formulated: Formulated) -> None:
         request = request._replace(start=highs.solve(completion, run.deadline).values)
         while True:
             finished = solve_integer(run, highs, formulated, request, excluded_best)
+            if run.proved and run.sample.problem.behavior.model == "ceum":
+                search(run, Search())  # this model is delicate, so try to refute its proof
             if run.proved or run.has_refuted_bound:
                 return
             if finished.status != "optimal" or finished.values is None:

@@ -11,9 +11,11 @@ from solver.milp.first_stage import PlanVariables
 from solver.milp.model import EACH, ONE, ZERO, Model, Term
 from solver.sample import Sample
 
-# Of a student's best utility. Products of small chances come close to the solver's tolerances. With
-# this margin the true list is always feasible, so the model can undervalue a plan but never lose it.
-_GAIN_MARGIN = 1e-7
+# A list may take any school whose gain is this close to the largest, as a share of the student's
+# best utility. So the model can undervalue a plan, which is then excluded. Products of small
+# chances come near HiGHS's tolerances: with a margin of 1e-4 or less, it cuts off the true optimum
+# in about one random market of 200.
+GAIN_MARGIN = 1e-3
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,7 @@ def _largest_gain(
             (EACH, table.reached, -stake),
             (EACH, below_before[candidate], table.chance),
         ],
-        low=-stake - _GAIN_MARGIN,
+        low=-stake - GAIN_MARGIN,
     )
 
 

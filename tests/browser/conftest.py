@@ -1,0 +1,25 @@
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.servers import program
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test if a script throws or the page asks another host for anything."""
+    page, wrong = browser.new_page(), []
+    page.on("pageerror", lambda error: wrong.append(error))
+    page.on("request", lambda r: "//127.0.0.1:" in r.url or r.url[:4] != "http" or wrong.append(r))
+    page.set_default_timeout(60_000)
+    yield page
+    page.close()
+    assert not wrong

@@ -1,0 +1,113 @@
+import random
+
+import pytest
+
+from tests.support import oracle
+from tests.support.forms import FORMS, lists_of, text, workbook
+from tests.support.reading import options, read
+
+
+def market():
+    """Its ids would collide if they were read as numbers."""
+    rng = random.Random(3)
+    ids = ["7_1", "07_1", "7_01", "12_40100000013", "Ñuñoa_1"]
+    students = ["007", "7", "7.0", "1e3", "NA", "José", *map(str, range(100, 130))]
+    order = {school: rng.sample(students, len(students)) for school in ids}
+    applications = [
+        [student, school, str(rank), str(order[school].index(student) + 1)]
+        for student in students
+        for rank, school in enumerate(rng.sample(ids, rng.randint(1, 4)), 1)
+    ]
+    return (
+        [["school", "capacity"], *([c, str(seats)] for c, seats in zip(ids, "06894", strict=True))],
+        [["student", "school", "rank", "priority"], *applications],
+    )
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_each_student_the_same_school(embedded, form):
+    schools, applications = market()
+    ids, lists = [school for school, _ in schools[1:]], lists_of(applications)
+    expected = oracle.deferred_acceptance(
+        [[ids.index(school) for school, _ in pairs] for pairs in lists.values()],
+        {(s, ids.index(c)): key for s, pairs in enumerate(lists.values()) for c, key in pairs},
+        [int(seats) for _, seats in schools[1:]],
+    )
+    stored = embedded.send_files(*FORMS[form](schools, applications))
+    assert stored.status_code == 201, stored.text
+    job_id = embedded.submit(kind="match", instance_id=stored.json()["id"])
+    embedded.result(job_id)
+    found = embedded.rows(f"/v1/jobs/{job_id}/assignments.csv")
+    assert {row["student"]: row["school"] for row in found} == {
+        student: "" if c is None else ids[c] for student, c in zip(lists, expected, strict=True)
+    }
+
+
+@pytest.mark.parametrize(
+    ("cells", "delimiter", "settings", "values"),
+    [
+        (["1.5", "-2e1"], ",", {}, [1.5, -20]),
+        (["1.234", "5.678"], ",", {}, [1.234, 5.678]),
+        (["1,234", "0,5"], ";", {}, [1.234, 0.5]),
+        (["1.234", "1.234,5"], ";", {}, [1234, 1234.5]),
+        (["1,234.5", "−3"], ",", {}, [1234.5, -3]),
+        (["1\u00a0234,5", "+2"], ";", {}, [1234.5, 2]),
+        (["1,234", "2"], ";", {"decimal": ","}, [1.234, 2]),
+        (["1,234", "2"], ";", {"decimal": "."}, [1234, 2]),
+        (["0.30000000000000004", "0.3"], ",", {}, [0.1 + 0.2, 0.3]),
+    ],
+)
+def test_numbers(cells, delimiter, settings, values):
+    rows = [["student", "school", "utility"], ["s", "A", cells[0]], ["s", "B", cells[1]]]
+    files = {"schools": "school,capacity\nA,1\nB,1", "applications": text(rows, delimiter)}
+    instance, warnings = read(files, **settings)
+    assert instance.market.demand.mean.tolist() == values
+    assert "Gumbel of scale 1" in warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Escuela Ñuñoa, Jardín", "cp1252"),
+        ("Szkoła Podstawowa w Łodzi", "cp1250"),
+        ("Средняя школа номер один", "cp1251"),
+        ("Δημοτικό Σχολείο", "cp1253"),
+        ("東京都立学校", "cp932"),
+    ],
+)
+def test_a_stated_code_page(name, encoding):
+    schools = text([["school", "capacity", "name"], ["A", 1, name]]).encode(encoding)
+    files = {"schools": schools, "applications": "student,school,rank\nü,A,1"}
+    instance, _ = read(files, encoding=encoding)
+    assert (instance.outline.schools.name, instance.student_ids) == ([name], ["ü"])
+
+
+def test_number_cells_keep_their_digits():
+    book = workbook(
+        schools=[["school", "capacity"], [7.0, 2.0], ["007", 1], [401000000132.0, 1]],
+        applications=[["student", "school", "utility"], [1.5, 7, 1.234], [1.5, "007", 855]],
+    )
+    instance, _ = read({"workbook": book})
+    assert instance.outline.schools.id == ["007", "401000000132", "7"]
+    assert options(instance, instance.market.demand.mean) == {"1.5": {"7": 1.234, "007": 855}}
+
+
+def test_repeats_and_gaps_are_mended_and_counted_and_unknown_schools_dropped_on_request():
+    files = {
+        "schools": "school,capacity,colour\nA,1,red\nB,1,red\nTotal,2",
+        "applications": "student,school,rank\n1,B,1\n1,A,2\n1,B,3\n2,A,9\n2,B,2\n3,Z,1\n4,,",
+    }
+    instance, warnings = read(files, unknown_schools="drop")
+    assert options(instance) == {"1": ["B", "A"], "2": ["B", "A"], "3": [], "4": []}
+    for words in ("1 case of a school", "2 gaps", "1 application to 1 unknown", "total", "colour"):
+        assert words in warnings
+
+
+def test_the_template_and_the_example_tables_hold_the_same_market(embedded):
+    def example(name):
+        return embedded.get(f"/static/examples/{name}").raise_for_status().content
+
+    tables = {name: example(f"{name}.csv") for name in ("schools", "applications", "students")}
+    (one, warnings), (other, more) = read(tables), read({"workbook": example("template.xlsx")})
+    assert (one.outline, options(one), warnings + more) == (other.outline, options(other), "")
+    assert one.outline.students == len(tables["students"].splitlines()) - 1
