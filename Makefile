@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: setup demo serve test lint bench soak lock
 
@@ -15,7 +15,7 @@ serve: setup
 
 test: lint
 	$(BIN)/python -m solver.warm_up
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -39,11 +39,11 @@ lock:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Seatplan needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.12")'
 	@echo "Installing Seatplan in .venv and compiling its kernels. This takes a minute or two, once."
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --no-deps --requirement requirements.txt
 	$(INSTALL) --no-deps --editable .
 	$(BIN)/python -m solver.warm_up
 	@touch $@
 
 .venv/.dev: .venv/.runtime requirements-dev.txt
-	$(INSTALL) --requirement requirements-dev.txt
+	$(INSTALL) --no-deps --requirement requirements-dev.txt
 	@touch $@

@@ -5,6 +5,7 @@ as its standard input closes, which the system does for a parent that dies in an
 """
 
 import contextlib
+import gc
 import importlib
 import os
 import signal
@@ -15,6 +16,9 @@ import threading
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Self
+
+# Python's default spends a fifth of a start, and more of a large parse, on looking for cycles.
+GC_THRESHOLD = 50_000
 
 
 class Died(Exception):
@@ -83,6 +87,7 @@ def _main(module: str, descriptor: str) -> None:
         signal.signal(number, signal.SIG_IGN)
     with contextlib.suppress(OSError):  # if memory runs out, the system should kill us first
         Path("/proc/self/oom_score_adj").write_text("1000")
+    gc.set_threshold(GC_THRESHOLD)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with contextlib.suppress(EOFError, ConnectionError):
         importlib.import_module(module).serve(Connection(int(descriptor)))

@@ -27,17 +27,30 @@ def _running():
         stack.__exit__()
 
 
-def _shared(name, request):
-    running = request.getfixturevalue("_running")
-    if name not in running:
+def _shared(name, request, with_worker=True):
+    running, key = request.getfixturevalue("_running"), (name, with_worker)
+    if key not in running:
         server = request.getfixturevalue("postgres") if name == "postgres" else None
         folder = request.getfixturevalue("tmp_path_factory").mktemp(name)
-        stack = running[name] = Stack(folder, server)
-        if server:
+        stack = running[key] = Stack(folder, server, lease_seconds=30 if with_worker else 3)
+        if server and with_worker:
             stack.worker()
-        stack.client = stack.api("api" if server else "serve")
+        stack.client = stack.api("serve" if with_worker and not server else "api")
         stack.client.stack = stack
-    return running[name].client
+    return running[key].client
+
+
+@pytest.fixture(params=STACKS)
+def unmanned(request):
+    """A stack with an empty database and a running API, `client`. The test starts the workers."""
+    stack = _shared(request.param, request, with_worker=False).stack
+    yield stack
+    stack.end_processes(spared=1)
+    for job in stack.client.get("/v1/jobs?limit=500").json()["items"]:
+        stack.client.post(f"/v1/jobs/{job['id']}/cancel")
+        stack.client.delete(job["links"]["self"])
+    for instance in stack.client.get("/v1/instances?limit=500").json()["items"]:
+        stack.client.delete(f"/v1/instances/{instance['id']}")
 
 
 @pytest.fixture(params=STACKS)

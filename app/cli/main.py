@@ -1,5 +1,6 @@
 """The `seatplan` command."""
 
+import gc
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 from app import VERSION
 from app.cli import generate, job_commands, manage, service
 from app.cli.failure import Failure
+from solver.process import GC_THRESHOLD
 
 cli = typer.Typer(
     help="Decide where to add school seats.",
@@ -37,6 +39,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(GC_THRESHOLD)
     try:
         cli(prog_name="seatplan")
     except (Failure, OSError) as failure:

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import runpy
 import signal
 import socket
 import subprocess
@@ -26,7 +27,7 @@ DataDir = Annotated[
 ]
 WithParent = Annotated[bool, typer.Option(hidden=True, help="End when standard input closes.")]
 
-_WORKER = [sys.executable, "-P", "-m", "worker"]
+_WORKER = [sys.executable, "-P", "-m", "worker", "--with-parent"]
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +56,7 @@ def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
 def worker(data_dir: DataDir = None) -> None:
     """Run one worker. On SIGTERM it hands its job back and exits."""
     _prepare(_settings(data_dir=data_dir), migrating=False)
-    os.execv(sys.executable, _WORKER)
+    runpy.run_module("worker", run_name="__main__")
 
 
 def migrate(data_dir: DataDir = None) -> None:
@@ -145,7 +146,7 @@ def _supervised_worker() -> Iterator[None]:
     def supervise() -> None:
         while not ending.is_set():
             # In the same process group, so a Ctrl-C reaches it as early as it reaches us.
-            status = subprocess.call([*_WORKER, "--with-parent"], stdin=theirs)
+            status = subprocess.call(_WORKER, stdin=theirs)
             if not ending.wait(1):
                 log.warning("The worker ended with status %d, and is started again", status)
 

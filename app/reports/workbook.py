@@ -4,7 +4,6 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
-from typing import Any
 
 import xlsxwriter
 
@@ -42,7 +41,7 @@ class _Book:
             p[i : i + _LONGEST_CELL] for p in paragraphs for i in range(0, len(p), _LONGEST_CELL)
         )
         for row, piece in enumerate(pieces):
-            _write_text(sheet, row, 0, piece)
+            sheet.write_string(row, 0, piece)
 
     def table(self, name: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         sheet = self._book.add_worksheet(name)
@@ -51,25 +50,17 @@ class _Book:
             sheet.set_column(
                 column, column, 18 if column else 30, self._text if header in _ID_COLUMNS else None
             )
-            _write_text(sheet, 0, column, header, self._header)
+            sheet.write_string(0, column, header, self._header)
         for row, cells in enumerate(rows, 1):
             for column, cell in enumerate(cells):
                 if isinstance(cell, str):
-                    _write_text(sheet, row, column, cell)
+                    sheet.write_string(row, column, cell)
                 elif isinstance(cell, int | float):
                     sheet.write_number(row, column, cell, self._decimal if cell % 1 else None)
 
     def content(self) -> bytes:
         self._book.close()
         return self._stream.getvalue()
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, *style: object) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would copy such a string into the file as markup. In two runs it is escaped.
-        sheet.write_rich_string(row, column, text[:1], text[1:], *style)
-    else:
-        sheet.write_string(row, column, text, *style)
 
 
 def _spread(section: Section) -> tuple[list[str], Iterable[list[Cell]]]:

@@ -20,8 +20,8 @@ def anneal(run: Run, settings: Annealing) -> None:
             run.deadline.check()
             current, value = sample.units, sample.value
             neighbour = _random_neighbour(run, current)
-            if neighbour is None:
-                continue
+            if neighbour is None:  # the rules allow few or none from here
+                break
             rise = run.try_plan(neighbour) - value
             if rise > 0 and run.rng.random() > math.exp(-rise / temperature):
                 sample.move_to(current)

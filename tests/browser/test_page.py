@@ -35,7 +35,8 @@ def test_from_the_example_to_a_download_by_keyboard_with_a_key(page, tmp_path):
         press(page, "Try an example")
         expect(page.locator("#understood")).to_contain_text("120 students with ranked lists")
         tab_to(page, page.locator("[name=budget]"))
-        page.keyboard.type("6\t4\n")
+        for key in ("6", "Tab", "4", "Enter"):
+            page.keyboard.press(key)
         expect(report(page)).to_contain_text("Add 6 seats")
         with page.expect_download() as download:
             press(page, "Download the plan as CSV")

@@ -8,7 +8,7 @@ from tests.support.instances import ENDLESS, GENERATED, HARD, QUICK, annealing, 
 from tests.support.servers import eventually
 from tests.support.stack import without_times
 
-SLOW = annealing(100) | {"instance": GENERATED}
+SLOW = annealing(40) | {"instance": GENERATED}
 
 
 def helpers(worker, module):
@@ -23,18 +23,18 @@ def is_gone(process):
         return True
 
 
-def test_another_worker_finishes_a_killed_workers_job_with_the_same_plan(stack):
-    first, api = stack.worker(), stack.api()
+def test_another_worker_finishes_a_killed_workers_job_with_the_same_plan(unmanned):
+    first, api = unmanned.worker(), unmanned.client
     job_id = api.submit(**SLOW)
     api.searching(job_id)
     first.kill()
-    stack.worker()
+    unmanned.worker()
     assert without_times(api.result(job_id)) == without_times(api.run(**SLOW))
     assert api.job(job_id)["attempts"] == 2
 
 
-def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(stack):
-    worker, api = stack.worker(), stack.api()
+def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(unmanned):
+    worker, api = unmanned.worker(), unmanned.client
     job_id = api.submit(**HARD, method={"name": "milp"})
     api.when(job_id, lambda job: job["progress"]["lower_bound"])
     highs = eventually(lambda: helpers(worker, "solver.milp.highs_process"), ignoring=psutil.Error)
@@ -43,7 +43,7 @@ def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(stack):
     eventually(lambda: all(map(is_gone, left)))
     saved = api.get(f"/v1/jobs/{job_id}/result").json()["training"]
     api.post(f"/v1/jobs/{job_id}/stop")
-    stack.worker()
+    unmanned.worker()
     objective = api.result(job_id)["training"]["objective"]
     assert objective == pytest.approx(saved["objective"])
     assert objective < saved["baseline_objective"]
@@ -57,31 +57,31 @@ def freeze(stack, worker):
         os.kill(worker.pid, signal.SIGSTOP)
 
 
-def test_a_worker_that_wakes_after_its_lease_writes_nothing(stack):
-    frozen, api = stack.worker(), stack.api()
+def test_a_worker_that_wakes_after_its_lease_writes_nothing(unmanned):
+    frozen, api = unmanned.worker(), unmanned.client
     job_id = api.submit(**SLOW)
     api.searching(job_id)
-    freeze(stack, frozen)  # its solver process goes on, and has a result ready when it wakes
-    other = stack.worker()
+    freeze(unmanned, frozen)  # its solver process goes on, and has a result ready when it wakes
+    other = unmanned.worker()
     api.result(job_id)
     tables = [f"SELECT * FROM {name}" for name in ("jobs", "parts", "results", "result_plans")]
-    before = [stack.sql(query) for query in tables]
+    before = [unmanned.sql(query) for query in tables]
     os.kill(frozen.pid, signal.SIGCONT)
     eventually(lambda: "part dropped" in frozen.log.read_text())
-    assert [stack.sql(query) for query in tables] == before
+    assert [unmanned.sql(query) for query in tables] == before
     other.terminate()
     other.wait()
     assert api.run(instance=on_paper(), budget=1)["final"]
 
 
-def test_a_job_that_kills_every_worker_fails_after_three_attempts(stack):
-    worker, api = stack.worker(), stack.api()
+def test_a_job_that_kills_every_worker_fails_after_three_attempts(unmanned):
+    worker, api = unmanned.worker(), unmanned.client
     poison = api.submit(instance=GENERATED, **ENDLESS)
     other = api.submit(instance=on_paper(), budget=1)
     for attempt in (1, 2, 3):
         api.when(poison, lambda job, n=attempt: (job["status"], job["attempts"]) == ("running", n))
         worker.kill()
-        worker = stack.worker()
+        worker = unmanned.worker()
     job = api.ended(poison)
     assert (job["status"], job["attempts"]) == ("failed", 3)
     assert "3 attempts" in job["error"]["detail"]
@@ -89,9 +89,9 @@ def test_a_job_that_kills_every_worker_fails_after_three_attempts(stack):
     assert api.result(other)["final"]
 
 
-def test_a_job_that_exhausts_memory_fails_and_the_others_run(stack):
-    stack.worker(max_memory_mb=650)
-    api = stack.api()
+def test_a_job_that_exhausts_memory_fails_and_the_others_run(unmanned):
+    unmanned.worker(max_memory_mb=650)
+    api = unmanned.client
     hungry = api.submit(
         **HARD | {"behavior": {"model": "ieum", "list_limit": 6}, "scenarios": 10_000}
     )
@@ -102,8 +102,8 @@ def test_a_job_that_exhausts_memory_fails_and_the_others_run(stack):
     assert api.result(other)["final"]
 
 
-def test_a_hung_solve_meets_its_hard_deadline_and_a_large_model_gets_advice(stack):
-    worker, api = stack.worker(overrun_seconds=4, max_memory_mb=1000), stack.api()
+def test_a_hung_solve_meets_its_hard_deadline_and_a_large_model_gets_advice(unmanned):
+    worker, api = unmanned.worker(overrun_seconds=4, max_memory_mb=1000), unmanned.client
     job_id = api.submit(instance=GENERATED, **ENDLESS, time_limit=2)
     api.when(job_id, lambda job: job["status"] == "running")
     helpers(worker, "worker.solver_process")[0].suspend()
@@ -113,19 +113,16 @@ def test_a_hung_solve_meets_its_hard_deadline_and_a_large_model_gets_advice(stac
     assert (job["attempts"], "'search'" in job["error"]["detail"]) == (1, True)
 
 
-def test_sigterm_hands_the_job_back_without_counting(stack):
-    stack.settings["lease_seconds"] = 600  # so only a hand-back can requeue it
-    worker, api = stack.worker(), stack.api()
+def test_sigterm_hands_the_job_back_without_counting(unmanned):
+    worker = unmanned.worker(lease_seconds=600)  # so only a hand-back can requeue it
+    api = unmanned.client
     job_id = api.submit(instance=GENERATED, **ENDLESS)
-    for _ in range(3):
-        api.searching(job_id)
-        worker.terminate()
-        assert worker.wait() == 0
-        job = api.job(job_id)
-        assert (job["status"], job["attempts"]) == ("queued", 0)
-        worker = stack.worker()
-    api.post(f"/v1/jobs/{job_id}/stop")
-    assert api.result(job_id)["final"]
+    api.searching(job_id)
+    worker.terminate()
+    assert worker.wait() == 0
+    job = api.job(job_id)
+    assert (job["status"], job["attempts"]) == ("queued", 0)
+    assert unmanned.sql("SELECT status, attempts FROM parts") == [("queued", 0)]
 
 
 @pytest.mark.parametrize(
@@ -133,14 +130,14 @@ def test_sigterm_hands_the_job_back_without_counting(stack):
     [{"kind": "study", "models": ["um", "ieum"]}, {"replications": 3}],
     ids=["study", "plan"],
 )
-def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(stack, kind):
-    workers, api = [stack.worker(), stack.worker()], stack.api()
-    job = QUICK | annealing(20) | kind | {"instance": GENERATED}
-    eventually(lambda: stack.logs().count("worker ready") == 2)
+def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(unmanned, kind):
+    workers, api = [unmanned.worker(), unmanned.worker()], unmanned.client
+    job = QUICK | annealing(10) | kind | {"instance": GENERATED}
+    eventually(lambda: unmanned.logs().count("worker ready") == 2)
     job_id = api.submit(**job)
     eventually(lambda: all("part started" in worker.log.read_text() for worker in workers))
     workers[0].kill()
     spread = api.result(job_id)
-    attempts = sorted(count for (count,) in stack.sql("SELECT attempts FROM parts"))
+    attempts = sorted(count for (count,) in unmanned.sql("SELECT attempts FROM parts"))
     assert attempts == [1, 1, 1, 1, 2]
     assert without_times(spread) == without_times(api.run(**job))

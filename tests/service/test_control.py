@@ -119,8 +119,9 @@ def secret_instance():
     return instance
 
 
-def test_deleting_removes_student_records_and_logs_never_hold_them(stack):
-    api = stack.api("serve")
+def test_deleting_removes_student_records_and_logs_never_hold_them(unmanned):
+    stack, api = unmanned, unmanned.client
+    stack.worker()
     instance_id = api.store(secret_instance())
     kept = api.ended(api.submit(kind="match", instance_id=instance_id))
     inline = api.ended(api.submit(kind="match", instance=secret_instance()))
@@ -143,8 +144,9 @@ def test_deleting_removes_student_records_and_logs_never_hold_them(stack):
     assert not stack.sql("SELECT 1 FROM instances UNION SELECT 1 FROM result_plans")
 
 
-def test_retention_deletes_by_age_but_spares_what_runs(stack):
-    api = stack.api("serve", retention_days=2 / 86_400)
+def test_retention_deletes_by_age_but_spares_what_runs(unmanned):
+    stack, api = unmanned, unmanned.client
+    stack.worker(retention_days=2 / 86_400)
     old = api.submit(kind="match", instance_id=api.store(on_paper()))
     running = api.submit(instance=GENERATED, **ENDLESS)
     eventually(lambda: api.get(f"/v1/jobs/{old}").status_code == 404)

@@ -120,14 +120,14 @@ def huge_sheet():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="prlimit is Linux's")
 def test_small_files_that_unpack_to_gigabytes_are_refused_under_a_cap_on_memory(sqlite):
-    api = sqlite.api(prefix=["prlimit", f"--as={2 * 2**30}"])
+    api = sqlite.api(prefix=["prlimit", f"--as={2 * 2**30}"], max_unpacked_mb=400)
     for files in (
         {"schools": SCHOOLS, "applications": gzip.compress(b"\n" * 2**24) * 200},
         {"arrays": huge_array()},
         {"workbook": huge_sheet()},
     ):
         assert "SEATPLAN_MAX_UNPACKED_MB" in faults(api.send_files(files), 413)[0]["detail"]
-    within_the_limit = {"schools": SCHOOLS, "applications": gzip.compress(b"\n" * 2**24) * 100}
+    within_the_limit = {"schools": SCHOOLS, "applications": gzip.compress(b"\n" * 2**24) * 24}
     assert "memory" in faults(api.send_files(within_the_limit), 413)[0]["detail"]
     packed = gzip.compress(b"student,school,rank\n1,A,1\n")
     assert api.send_files({"schools": SCHOOLS, "applications": packed}).status_code == 201

@@ -145,10 +145,11 @@ def test_the_order_of_the_input_changes_only_the_order_of_the_output(embedded, m
     assert second["evaluation"]["gain"] == first["evaluation"]["gain"]
 
 
-def test_one_thread_and_two_give_the_same_figures(stack):
-    api, results = stack.api(), []
+@pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
+def test_one_thread_and_two_give_the_same_figures(unmanned):
+    api, results = unmanned.client, []
     for threads in (1, 2):
-        worker = stack.worker(threads=threads)
+        worker = unmanned.worker(threads=threads)
         job = QUICK | {"behavior": {"model": "ceum", "list_limit": 2}, "method": {"name": "search"}}
         results.append(without_times(api.run(instance=GENERATED, **job)))
         worker.terminate()

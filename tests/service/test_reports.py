@@ -54,12 +54,12 @@ def test_a_report_opens_with_the_decision_and_stands_alone(embedded):
 @pytest.mark.parametrize(
     ("job", "title", "charts"),
     [
-        ({"kind": "sweep", "budgets": [1, 3]}, "What each budget buys", 3),
+        ({"kind": "sweep", "budgets": [1, 3]}, "What each budget buys", 2),
         ({"kind": "sweep", "budgets": [0], "evaluation_scenarios": 0}, "What each budget buys", 1),
-        ({"kind": "study", **QUICK}, "If families behave otherwise", 2),
-        ({"kind": "evaluate", "plans": {"a": {"c1": 2}, "none": {}}}, "Differences", 2),
-        ({"kind": "match"}, "Schools", 2),
-        ({"budget": 0, "evaluation_scenarios": 1}, "Assumptions", 2),
+        ({"kind": "study", **QUICK}, "If families behave otherwise", 1),
+        ({"kind": "evaluate", "plans": {"a": {"c1": 2}, "none": {}}}, "Differences", 1),
+        ({"kind": "match"}, "Schools", 1),
+        ({"budget": 0, "evaluation_scenarios": 1}, "Assumptions", 1),
     ],
 )
 def test_every_kind_of_job_has_its_report(embedded, job, title, charts):

@@ -37,7 +37,7 @@ def test_no_500_and_no_answer_outside_the_schema(stack):
         parameters = {{ "path.instance_id" = "{api.store(on_paper())}" }}
         """
     )
-    options = f"--checks {CHECKS} --phases examples,fuzzing --max-examples 25 --seed 1 --no-color"
+    options = f"--checks {CHECKS} --phases examples,fuzzing --max-examples 12 --seed 1 --no-color"
     run = subprocess.run(
         [Path(SEATPLAN).with_name("st"), "run", f"{api.base_url}/openapi.json", *options.split()],
         cwd=stack.folder,

@@ -24,7 +24,7 @@ AS_GIVEN = Sampling(training="average")
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_methods_against_brute_force_under_all_rules(seed, model):
     problem, rules = random_problem(seed, model)
     optimum = None

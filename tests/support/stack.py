@@ -8,12 +8,15 @@ import os
 import signal
 import subprocess
 import sys
+import uuid
 from pathlib import Path
 
 import httpx
 import sqlalchemy as sa
 
 from app.settings import Settings
+from app.store import schema
+from app.store.database import Database
 from tests.support.servers import Redis, eventually, free_port
 
 SEATPLAN = str(Path(sys.executable).with_name("seatplan"))
@@ -22,7 +25,7 @@ CLEAN_ENVIRONMENT = {
     name: value
     for name, value in os.environ.items()
     if not name.startswith("SEATPLAN_") or name == "SEATPLAN_CACHE_DIR"
-}
+} | {"OPENBLAS_NUM_THREADS": "1"}
 
 
 class Api(httpx.Client):
@@ -76,18 +79,20 @@ class Api(httpx.Client):
 class Stack:
     """Given a PostgreSQL server it uses that and Redis, and no process shares a folder."""
 
-    def __init__(self, folder, postgres=None, **settings):
+    def __init__(self, folder, postgres=None, migrated=True, **settings):
         self.folder, self.postgres, self.redis, self.processes = folder, postgres, None, []
         self.settings = {"data_dir": folder / "data", **settings}
         if postgres:
             self.redis = Redis()
             urls = {"database_url": postgres.new_database(), "broker_url": self.redis.url}
             self.settings = urls | settings
-            assert self.start("migrate").wait() == 0
+            if migrated:
+                schema.migrate(database := Database(Settings(**urls).database))
+                database.engine.dispose()
 
     def start(self, *command, prefix=(), **settings):
         variables = {f"SEATPLAN_{k.upper()}": str(v) for k, v in (self.settings | settings).items()}
-        home = self.folder / f"process-{len(self.processes)}"
+        home = self.folder / f"process-{uuid.uuid4().hex}"
         home.mkdir()
         with (home / "log").open("w") as log:
             process = subprocess.Popen(
@@ -126,11 +131,15 @@ class Stack:
     def __enter__(self):
         return self
 
-    def __exit__(self, *error):
-        for process in self.processes:
+    def end_processes(self, spared=0):
+        while len(self.processes) > spared:
+            process = self.processes.pop()
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+
+    def __exit__(self, *error):
+        self.end_processes()
         if self.redis:
             self.redis.stop()
 

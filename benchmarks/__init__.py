@@ -1,0 +1,1 @@
+"""Measures Seatplan against its targets. The method and the figures are in docs/benchmarks.md."""

@@ -1,0 +1,95 @@
+"""The solver alone: a neighbouring plan, deferred acceptance, and how an evaluation scales."""
+
+import multiprocessing
+import sys
+import timeit
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from matching.games import HospitalResident
+
+from benchmarks.service import timed
+from solver.analysis.evaluation import evaluate
+from solver.control import NO_DEADLINE, Control
+from solver.generate import generate
+from solver.market import RankedLists
+from solver.problem import Behavior, Problem, Sampling
+from solver.rules import Rules
+from solver.sample import Sample, Trials
+from solver.warm_up import warm_up
+
+CONTROL = Control()
+
+
+def measure(options):
+    warm_up(CONTROL)
+    for model, target in (("um", 1.5), ("ieum", 3), ("ceum", 3)):
+        alone, batched = _neighbours(model)
+        found = f"{alone:.2f} ms alone, {batched:.3f} ms in a batch"
+        yield f"One neighbouring plan, {model}", found, f"{target} ms"
+    yield "Deferred acceptance, 2,000 students", _beside_the_matching_package(), ""
+    yield from _scaling()
+
+
+def _neighbours(model):
+    """Return the milliseconds for a plan that moves one of 30 seats to another school."""
+    rng, problem = np.random.default_rng(0), Problem(generate(1000, 40).market, Behavior(model, 3))
+    sample = Sample(problem, Rules.plain(40, 30), CONTROL)
+    sample.move_to(rng.multinomial(30, np.full(40, 1 / 40)))
+    moves = np.array([(a, b) for a in np.flatnonzero(sample.units) for b in range(40) if a != b])
+    trials = Trials.of(moves, sample.units[moves] + [-1, 1])
+    _, batched = timed(sample.changes, trials, NO_DEADLINE)
+    _, alone = timed(
+        lambda: [sample.changes(trials.part(i, i + 1), NO_DEADLINE) for i in range(len(moves))]
+    )
+    return 1000 * alone / len(moves), 1000 * batched / len(moves)
+
+
+def _beside_the_matching_package():
+    market = replace(generate(2000, 40, nearest=5).market, demand=RankedLists())
+    lists = dict(enumerate(market.school.reshape(-1, 5).tolist()))
+    order = np.argsort(market.priority)
+    rankings = {c: (order[market.school[order] == c] // 5).tolist() for c in range(40)}
+    sys.setrecursionlimit(10**6)  # it copies its players recursively
+    with warnings.catch_warnings(action="ignore"):
+        seats = dict(enumerate(market.capacity.tolist()))
+        game = HospitalResident.create_from_dictionaries(lists, rankings, seats)
+    held, theirs = timed(game.solve)
+    placed = {student.name: school.name for school in held.keys() for student in held[school]}  # noqa: SIM118
+    total_rank = sum([*own, None].index(placed.get(s)) + 1 for s, own in lists.items())
+
+    sample = Sample(Problem(market, sampling=Sampling("average")), Rules.plain(40, 0), CONTROL)
+    assert sample.baseline == total_rank
+    ours = timeit.timeit(lambda: sample.restart(sample.units), number=200) / 200
+    return f"{1000 * ours:.2f} ms; the matching package {1000 * theirs:,.0f} ms, same total rank"
+
+
+def _scaling():
+    earlier = None
+    for students in (5000, 50_000, 500_000):
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            seconds, size = pool.apply(_evaluation, [students])
+        found = f"{1000 * seconds:.1f} ms a scenario, {size / 1e6:.0f} MB"
+        if earlier:
+            found += f"; {seconds / earlier[0]:.1f} × and {size / earlier[1]:.1f} ×"
+        yield f"Evaluation, {students:,} students", found, "15 × and 12 ×" if earlier else ""
+        earlier = seconds, size
+
+
+def _evaluation(students):
+    """Return the seconds per scenario, and the most memory beyond that of the loaded kernels."""
+    warm_up(CONTROL)
+    loaded, count = _status("VmRSS"), 10_000_000 // students
+    market = generate(students, students // 50, nearest=10).market
+    problem = Problem(market, Behavior("um", 4), sampling=Sampling(evaluation_scenarios=count))
+    plan = (np.arange(market.schools) % 5 == 0) * 5
+    assert market.options is not None  # built once for an instance, so not on the clock
+    _, seconds = timed(evaluate, problem, CONTROL, [plan])
+    return seconds / count, _status("VmHWM") - loaded
+
+
+def _status(field):
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return 1024 * int(next(line for line in lines if line.startswith(field)).split()[1])

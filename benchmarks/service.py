@@ -1,0 +1,71 @@
+"""A fresh `seatplan serve` for each suite, with its kernels loaded."""
+
+import contextlib
+import io
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from tests.support.instances import on_paper
+from tests.support.servers import eventually
+from tests.support.stack import Stack
+
+
+@contextlib.contextmanager
+def serving():
+    with tempfile.TemporaryDirectory() as folder, Stack(Path(folder)) as stack:
+        api = stack.api("serve")
+        timed_job(api, instance=on_paper(), budget=1)
+        yield api
+
+
+def timed(function, *arguments):
+    started = time.perf_counter()
+    return function(*arguments), time.perf_counter() - started
+
+
+def timed_job(api, **job):
+    """Return a job's result, and the seconds from its POST to the download."""
+
+    def run():
+        job_id = api.submit(**job)
+        eventually(lambda: api.job(job_id)["finished_at"], seconds=3600)
+        return api.result(job_id)
+
+    return timed(run)
+
+
+def stored(api, files, **settings):
+    return api.send_files(files, settings).raise_for_status().json()["id"]
+
+
+def stored_arrays(api, arrays, **settings):
+    np.savez(stream := io.BytesIO(), **arrays)
+    return stored(api, {"arrays": stream.getvalue()}, **settings)
+
+
+class PeakMemory:
+    """The most resident memory of all the service's processes together, looked at every 0.2 s."""
+
+    def __init__(self, api):
+        self._root, self._ended, self._bytes = psutil.Process(api.process.pid), threading.Event(), 0
+
+    def __enter__(self):
+        threading.Thread(target=self._watch).start()
+        return self
+
+    def __exit__(self, *error):
+        self._ended.set()
+
+    def __str__(self):
+        return f"{self._bytes / 1e9:.1f} GB"
+
+    def _watch(self):
+        while not self._ended.wait(0.2):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                family = [self._root, *self._root.children(recursive=True)]
+                self._bytes = max(self._bytes, sum(each.memory_info().rss for each in family))
