@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+COMPILE := $(BIN)/python -m compileall -q solver app worker && $(BIN)/python -m solver.warm_up
 
 .PHONY: setup demo serve test lint bench soak lock
 
@@ -14,8 +15,8 @@ serve: setup
 	$(BIN)/seatplan serve
 
 test: lint
-	$(BIN)/python -m solver.warm_up
-	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
+	$(COMPILE)
+	$(BIN)/pytest --numprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -39,11 +40,11 @@ lock:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Seatplan needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.12")'
 	@echo "Installing Seatplan in .venv and compiling its kernels. This takes a minute or two, once."
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --no-deps --requirement requirements.txt
-	$(INSTALL) --no-deps --editable .
-	$(BIN)/python -m solver.warm_up
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --editable .
+	$(COMPILE)
 	@touch $@
 
 .venv/.dev: .venv/.runtime requirements-dev.txt
-	$(INSTALL) --no-deps --requirement requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
 	@touch $@

@@ -14,7 +14,9 @@ def nine_regions(options):
     with serving() as api, PeakMemory(api) as memory:
         instance_id, seconds = timed(stored, api, files)
         yield "Nine regions, upload", f"{seconds:.1f} s", "15 s"
-        result, seconds = timed_job(api, instance_id=instance_id, budget=2000, rules={"max_extra": 30})
+        result, seconds = timed_job(
+            api, instance_id=instance_id, budget=2000, rules={"max_extra": 30}
+        )
     yield "Nine regions, 2,000 seats", _plan(result, seconds, memory), "120 s, 4 GB, 1.85 ×"
 
 
@@ -42,7 +44,11 @@ def a_million_students(options):
     files = generated_tables(1_000_000, 20_000, nearest=5, ranked=True)
     with serving() as api, PeakMemory(api) as memory:
         instance_id, seconds = timed(stored, api, files)
-        yield "A million students, upload", f"{seconds:.0f} s, {memory}", "within the default limits"
+        yield (
+            "A million students, upload",
+            f"{seconds:.0f} s, {memory}",
+            "within the default limits",
+        )
         job = {"budget": 5000, "scenarios": 20, "evaluation_scenarios": 100}
         result, seconds = timed_job(api, instance_id=instance_id, rules={"max_extra": 30}, **job)
     yield "A million students, 20 + 100 scenarios", _plan(result, seconds, memory), ""
@@ -52,8 +58,8 @@ def _plan(result, seconds, memory):
     evaluation, training = result["evaluation"], result["training"]
     thumb = evaluation["rules_of_thumb"]["excess_demand"]["gain"]["mean"]
     return (
-        f"{seconds:.0f} s (search {training['seconds']:.0f} s, {training['stop_reason']}), {memory},"
-        f" {evaluation['gain']['mean'] / thumb:.2f} × the rule of thumb"
+        f"{seconds:.0f} s (search {training['seconds']:.0f} s, {training['stop_reason']}),"
+        f" {memory}, {evaluation['gain']['mean'] / thumb:.2f} × the rule of thumb"
     )
 
 
@@ -72,4 +78,7 @@ def generated_tables(students, schools, nearest=None, ranked=False):
         rank = pl.col("utility").rank("ordinal", descending=True).over("student")
         applications = applications.with_columns(rank=rank).drop("utility")
     seats = pl.DataFrame({"school": range(schools), "capacity": market.capacity})
-    return {"schools": seats.write_csv().encode(), "applications": applications.write_csv().encode()}
+    return {
+        "schools": seats.write_csv().encode(),
+        "applications": applications.write_csv().encode(),
+    }

@@ -46,7 +46,8 @@ def measure(options):
             gap["objective"]
             for (_, k), study in studies.items()
             for gap in study["behavior_gaps"]
-            if (k, gap["assumed"], gap["actual"], gap["training"]) == (limit, "um", "ceum", "sampled")
+            if (k, gap["assumed"], gap["actual"], gap["training"])
+            == (limit, "um", "ceum", "sampled")
         ]
         found = f"{mean(gaps):.1f}% ({min(gaps):.1f} to {max(gaps):.1f})"
         yield f"Planning for um under ceum, K = {limit}", found, f"paper: {target}%"

@@ -33,7 +33,11 @@ def measure(options):
         slowest = max((_stop(api, job, name, strategic), name) for name in _METHODS)
         yield "Stop, slowest method", f"{slowest[0]:.1f} s ({slowest[1]})", "3 s"
         phases = ("preparing", "searching", "evaluating")
-        yield "Cancel, slowest phase", f"{max(_cancel(api, strategic, p) for p in phases):.1f} s", "3 s"
+        yield (
+            "Cancel, slowest phase",
+            f"{max(_cancel(api, strategic, p) for p in phases):.1f} s",
+            "3 s",
+        )
     try:
         yield "POST with Redis frozen or down", f"{_post_without_redis():.2f} s at most", "3 s"
     except pytest.skip.Exception as missing:
@@ -98,5 +102,7 @@ def _post_without_redis():
         api, times = stack.api(), []
         for fault in (signal.SIGSTOP, signal.SIGKILL):
             os.kill(stack.redis.process.pid, fault)
-            times += [timed(lambda: api.submit(instance=on_paper(), budget=1))[1] for _ in range(10)]
+            times += [
+                timed(lambda: api.submit(instance=on_paper(), budget=1))[1] for _ in range(10)
+            ]
     return max(times)

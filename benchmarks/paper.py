@@ -23,7 +23,10 @@ KEPT = Path(__file__).parent.parent / "build" / "published"
 def _admitted_scores(start, school, score, seats, wanted):
     """Run plain deferred acceptance, and return the scores that one school admits."""
     following, size = start[:-1].copy(), np.zeros_like(seats)
-    held, scores = np.empty((len(seats), seats.max()), np.int64), np.empty((len(seats), seats.max()))
+    held, scores = (
+        np.empty((len(seats), seats.max()), np.int64),
+        np.empty((len(seats), seats.max())),
+    )
     for newcomer in range(len(following)):
         s = newcomer
         while following[s] < start[s + 1]:

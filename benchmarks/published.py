@@ -46,8 +46,12 @@ def _solved(options, scenarios, **job):
             instance_id = stored_arrays(api, paper.arrays(*instance, scenarios))
             for case in group:
                 rows = [row for row in published[case].values() if row["training"] == "sampled"]
-                best = min(rows, key=lambda r: (float(r["objective"]), float(r["seconds"] or "inf")))
-                result, seconds = timed_job(api, **case.job(instance_id, scenarios=scenarios, **job))
+                best = min(
+                    rows, key=lambda r: (float(r["objective"]), float(r["seconds"] or "inf"))
+                )
+                result, seconds = timed_job(
+                    api, **case.job(instance_id, scenarios=scenarios, **job)
+                )
                 ours = result["training"]
                 values = f"{ours['objective']:.2f} in {seconds:.1f} s; best {best['objective']}"
                 print(*case, values, file=sys.stderr)
@@ -62,7 +66,11 @@ def small(options):
         for _, best, ours, _ in solved
     )
     slowest = max(seconds for *_, seconds in solved)
-    yield "Small cases", f"{proved} of {len(solved)} proved, in {slowest:.1f} s at most", "all, 10 s"
+    yield (
+        "Small cases",
+        f"{proved} of {len(solved)} proved, in {slowest:.1f} s at most",
+        "all, 10 s",
+    )
 
 
 def large(options):

@@ -33,7 +33,7 @@ def timed_job(api, **job):
 
     def run():
         job_id = api.submit(**job)
-        eventually(lambda: api.job(job_id)["finished_at"], seconds=3600)
+        eventually(lambda: api.job(job_id)["finished_at"], seconds=3600, longest_pause=0.1)
         return api.result(job_id)
 
     return timed(run)

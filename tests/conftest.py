@@ -4,6 +4,17 @@ from tests.support.servers import Postgres
 from tests.support.stack import STACKS, Stack
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a service go to one process, so that it is started once."""
+    for item in items:
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        if "unmanned" in parameters:
+            item.add_marker(pytest.mark.xdist_group(f"unmanned-{parameters['unmanned']}"))
+        elif "api" in parameters or "embedded" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group(parameters.get("api", "sqlite")))
+
+
 @pytest.fixture(scope="session")
 def postgres():
     server = Postgres()

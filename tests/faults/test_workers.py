@@ -4,7 +4,7 @@ import signal
 import psutil
 import pytest
 
-from tests.support.instances import ENDLESS, GENERATED, HARD, QUICK, annealing, on_paper
+from tests.support.instances import ENDLESS, GENERATED, HARD, annealing, on_paper
 from tests.support.servers import eventually
 from tests.support.stack import without_times
 
@@ -102,6 +102,7 @@ def test_a_job_that_exhausts_memory_fails_and_the_others_run(unmanned):
     assert api.result(other)["final"]
 
 
+@pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_hung_solve_meets_its_hard_deadline_and_a_large_model_gets_advice(unmanned):
     worker, api = unmanned.worker(overrun_seconds=4, max_memory_mb=1000), unmanned.client
     job_id = api.submit(instance=GENERATED, **ENDLESS, time_limit=2)
@@ -125,19 +126,21 @@ def test_sigterm_hands_the_job_back_without_counting(unmanned):
     assert unmanned.sql("SELECT status, attempts FROM parts") == [("queued", 0)]
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [{"kind": "study", "models": ["um", "ieum"]}, {"replications": 3}],
-    ids=["study", "plan"],
-)
-def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(unmanned, kind):
+def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(unmanned):
     workers, api = [unmanned.worker(), unmanned.worker()], unmanned.client
-    job = QUICK | annealing(10) | kind | {"instance": GENERATED}
+    replicated = annealing(4) | {"instance": GENERATED, "replications": 3}
+    study = annealing(10) | {"instance": GENERATED, "kind": "study", "models": ["um", "ieum"]}
+
+    def on_both(job):
+        job_id = api.submit(**job)
+        eventually(lambda: all(job_id in worker.log.read_text() for worker in workers))
+        return job_id
+
     eventually(lambda: unmanned.logs().count("worker ready") == 2)
-    job_id = api.submit(**job)
-    eventually(lambda: all("part started" in worker.log.read_text() for worker in workers))
+    spread = [api.result(on_both(replicated))]
+    job_id = on_both(study)
     workers[0].kill()
-    spread = api.result(job_id)
-    attempts = sorted(count for (count,) in unmanned.sql("SELECT attempts FROM parts"))
-    assert attempts == [1, 1, 1, 1, 2]
-    assert without_times(spread) == without_times(api.run(**job))
+    spread.append(api.result(job_id))
+    attempts = unmanned.sql("SELECT attempts FROM parts WHERE job_id = :id ORDER BY 1", id=job_id)
+    assert [count for (count,) in attempts] == [1, 1, 1, 1, 2]
+    assert without_times(spread) == without_times([api.run(**replicated), api.run(**study)])

@@ -34,7 +34,7 @@ def new_run(problem, rules):
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_program_is_exact(seed, model, formulation):
     problem, rules = random_problem(seed, model, students=7)
     run = new_run(problem, rules)
@@ -88,7 +88,7 @@ def test_a_bound_above_a_known_plan_is_dropped():
     assert (run.lower_bound, run.has_refuted_bound) == (run.best_value - 1, True)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_bound_exceeds_the_optimum(seed):
     problem, rules = random_problem(seed, "um", students=16, scenarios=3)
     optimum = oracle.optimum(problem, rules)

@@ -27,16 +27,17 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def eventually(condition, seconds=90, ignoring=()):
+def eventually(condition, seconds=90, ignoring=(), longest_pause=0.2):
     """Return the condition's first true value. The limit only keeps a failure from hanging."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while time.monotonic() < deadline:
         try:
             if value := condition():
                 return value
         except ignoring:
             pass
-        time.sleep(0.05)
+        time.sleep(pause)
+        pause = min(1.2 * pause, longest_pause)
     raise AssertionError(f"Never came true: {condition.__code__}")
 
 
