@@ -1,6 +1,7 @@
 """The solver alone: a neighbouring plan, deferred acceptance, and how an evaluation scales."""
 
 import multiprocessing
+import os
 import sys
 import timeit
 import warnings
@@ -10,41 +11,62 @@ from pathlib import Path
 import numpy as np
 from matching.games import HospitalResident
 
+from benchmarks import paper
 from benchmarks.service import timed
 from solver.analysis.evaluation import evaluate
 from solver.control import NO_DEADLINE, Control
 from solver.generate import generate
-from solver.market import RankedLists
+from solver.market import Chances, RandomUtility, RankedLists
 from solver.problem import Behavior, Problem, Sampling
 from solver.rules import Rules
 from solver.sample import Sample, Trials
 from solver.warm_up import warm_up
+from worker.taker import ALLOCATOR
 
 CONTROL = Control()
 
 
 def measure(options):
     warm_up(CONTROL)
+    published = _published_market()
     for model, target in (("um", 1.5), ("ieum", 3), ("ceum", 3)):
-        alone, batched = _neighbours(model)
-        found = f"{alone:.2f} ms alone, {batched:.3f} ms in a batch"
-        yield f"One neighbouring plan, {model}", found, f"{target} ms"
+        found = (
+            _neighbours(model, market) for market in (published, replace(published, chances=None))
+        )
+        yield f"One neighbouring plan, {model}", "; own chances: ".join(found), f"{target} ms"
     yield "Deferred acceptance, 2,000 students", _beside_the_matching_package(), ""
     yield from _scaling()
 
 
-def _neighbours(model):
-    """Return the milliseconds for a plan that moves one of 30 seats to another school."""
-    rng, problem = np.random.default_rng(0), Problem(generate(1000, 40).market, Behavior(model, 3))
+def _published_market():
+    arrays = paper.instance(schools=40, students=1000, seed=0)
+    steps = np.arange(40_001) * arrays["chances"].shape[2]
+    return replace(
+        generate(1000, 40).market,
+        capacity=arrays["capacity"],
+        priority=-arrays["score"].ravel(),
+        demand=RandomUtility(arrays["utility"].ravel(), "gumbel", paper.GUMBEL_SCALE),
+        chances=Chances.from_lists(steps, arrays["chances"].ravel()),
+    )
+
+
+def _neighbours(model, market):
+    """Time plans that move one of 30 seats: a batch as the search does, and a walk step by step."""
+    rng, problem = np.random.default_rng(0), Problem(market, Behavior(model, 3))
     sample = Sample(problem, Rules.plain(40, 30), CONTROL)
     sample.move_to(rng.multinomial(30, np.full(40, 1 / 40)))
     moves = np.array([(a, b) for a in np.flatnonzero(sample.units) for b in range(40) if a != b])
     trials = Trials.of(moves, sample.units[moves] + [-1, 1])
     _, batched = timed(sample.changes, trials, NO_DEADLINE)
-    _, alone = timed(
-        lambda: [sample.changes(trials.part(i, i + 1), NO_DEADLINE) for i in range(len(moves))]
-    )
-    return 1000 * alone / len(moves), 1000 * batched / len(moves)
+
+    def step():
+        units = sample.units.copy()
+        units[rng.choice(np.flatnonzero(units))] -= 1
+        units[rng.integers(40)] += 1
+        sample.move_to(units)
+
+    alone = timeit.timeit(step, number=300) / 300
+    return f"{1000 * batched / len(moves):.2f} ms in a batch, {1000 * alone:.2f} ms alone"
 
 
 def _beside_the_matching_package():
@@ -67,6 +89,7 @@ def _beside_the_matching_package():
 
 
 def _scaling():
+    os.environ.update(ALLOCATOR)  # as in a worker
     earlier = None
     for students in (5000, 50_000, 500_000):
         with multiprocessing.get_context("spawn").Pool(1) as pool:

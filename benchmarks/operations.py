@@ -105,4 +105,5 @@ def _post_without_redis():
             times += [
                 timed(lambda: api.submit(instance=on_paper(), budget=1))[1] for _ in range(10)
             ]
+        api.close()
     return max(times)

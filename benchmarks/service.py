@@ -18,9 +18,9 @@ from tests.support.stack import Stack
 @contextlib.contextmanager
 def serving():
     with tempfile.TemporaryDirectory() as folder, Stack(Path(folder)) as stack:
-        api = stack.api("serve")
-        timed_job(api, instance=on_paper(), budget=1)
-        yield api
+        with contextlib.closing(stack.api("serve")) as api:
+            timed_job(api, instance=on_paper(), budget=1)
+            yield api
 
 
 def timed(function, *arguments):

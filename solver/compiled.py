@@ -17,7 +17,7 @@ def _source_hash() -> str:
     digest = hashlib.sha256(numba.__version__.encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"solver.compiled" in source:
+        if b"solver.compiled" in source or b"import intrinsic" in source:
             digest.update(source)
     return digest.hexdigest()[:16]
 

@@ -1,5 +1,6 @@
 """The training scenarios, kept matched under a current plan so that nearby plans are cheap."""
 
+import copy
 from concurrent.futures import wait
 from typing import Any, NamedTuple
 
@@ -74,6 +75,13 @@ class Sample:
         self.units = units.copy()
         self.value = float(np.mean(list(costs))) + float((units * self._price).sum())
         return self.value
+
+    def first(self, count: int) -> "Sample":
+        """Return a sample of the first scenarios. They are shared: restart this one afterwards."""
+        few = copy.copy(self)
+        few.scenarios = self.scenarios[:count]
+        few.restart(self.units)
+        return few
 
     def move_to(self, units: Ints) -> float:
         """Make this the current plan by following its differences, and return its value."""

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.arrays import Ints
 from solver.behavior.candidates import IEUM
 from solver.behavior.lists import Choices, choose
@@ -101,7 +103,7 @@ def set_extra_seats(scenario: Scenario, chances: Chances, c: int, extra: int) ->
 
 
 @step
-def _restart(scenario: Scenario, chances: Chances, extra: Ints) -> None:
+def _choose_lists(scenario: Scenario, chances: Chances, extra: Ints) -> None:
     matching, choices = scenario
     for c in range(len(extra)):
         school = matching.schools[c]
@@ -114,11 +116,18 @@ def _restart(scenario: Scenario, chances: Chances, extra: Ints) -> None:
         for s in range(len(matching.students)):
             choose(choices, s, matching.students[s].end - matching.students[s].first)
             _write_list(matching, choices, s)
-    match_afresh(matching)
 
 
 @kernel
 def match_plan(scenario: Scenario, chances: Chances, extra: Ints) -> float:
     """Choose every list and run deferred acceptance from the start. Return the cost."""
-    _restart(scenario, chances, extra)
+    _choose_lists(scenario, chances, extra)
+    match_afresh(scenario.matching, np.empty(len(scenario.matching.students), np.int32))
     return float(scenario.matching.ledger[0].cost)
+
+
+@kernel
+def change_plan(scenario: Scenario, chances: Chances, extra: Ints) -> None:
+    """Reach the same matching from the current one, by following only the plans' differences."""
+    for c in range(len(extra)):
+        set_extra_seats(scenario, chances, c, extra[c])

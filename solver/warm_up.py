@@ -13,12 +13,14 @@ from solver.solve import solve
 
 
 def warm_up(control: Control) -> None:
-    """All behaviors and demands share their kernels, so one small strategic job reaches them."""
+    """All behaviors and demands share their kernels, so two small jobs reach them."""
     sampling = Sampling(scenarios=2, evaluation_scenarios=2)
     problem = Problem(generate(12, 4).market, Behavior("ceum", 2), sampling=sampling)
     rules = Rules.plain(4, 2)
     solve(Sample(problem, rules, control), rules, Strategy(Search(0.01)), control)
     evaluate(problem, control, [np.ones(4, np.int64)])
+    truthful = Problem(generate(40, 4).market, sampling=sampling)
+    evaluate(truthful, control, [np.array([1, 0, 0, 0])])
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from worker.attempt import Attempt
 from worker.messages import READY
 
 # Scenarios are built and freed by the thousand. Below these sizes glibc reuses their memory.
-_ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +54,7 @@ class Taker:
             if self._solver and self._solver.alive:
                 return self._solver
             self.close()
-            self._solver = solver = Child("worker.solver_process", _ALLOCATOR)
+            self._solver = solver = Child("worker.solver_process", ALLOCATOR)
             try:
                 while solver.receive(0.1) != READY:
                     if self.shutting_down.is_set():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.analysis.tally import places, tally_ranks
+from solver.analysis.tally import NO_PLACES, places, tally_ranks
 from solver.arrays import Floats, Ints
 from solver.control import Control
 from solver.demand.bootstrap import scenario_builder
@@ -28,7 +28,7 @@ def match_average(problem: Problem, extra_seats: Ints, control: Control) -> Aver
     builder = scenario_builder(problem, extra_seats, extra_seats, control)
     scenario = builder.build(Source(market, sampling).training(0))
     objective = match_plan(scenario, builder.chances, extra_seats)
-    (matching, choices), school = scenario, places(scenario)["school"]
+    (matching, choices), school = scenario, places(scenario, NO_PLACES)["school"]
 
     option_in_slot = np.empty(len(matching.owner), np.int64)
     option_in_slot[choices.candidates["slot"]] = choices.candidates["option"]

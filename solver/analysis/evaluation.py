@@ -7,14 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analysis.estimates import Estimate, Moments, estimate
-from solver.analysis.tally import Metric, places, tally_ranks, tally_schools, tally_students
+from solver.analysis.tally import (
+    NO_PLACES,
+    Metric,
+    places,
+    tally_ranks,
+    tally_schools,
+    tally_students,
+)
 from solver.arrays import Floats, Ints
 from solver.builder import ScenarioBuilder
 from solver.control import Control, Progress
 from solver.demand.bootstrap import scenario_builder
 from solver.demand.draws import Draw, Source
 from solver.problem import Problem
-from solver.scenario import Scenario, match_plan
+from solver.scenario import Scenario, change_plan, match_plan
+
+_STUDENTS_PER_CHAIN = 20
 
 
 class Details(NamedTuple):
@@ -103,13 +112,19 @@ def _tally_plans(
 ) -> list[_Tally]:
     """The first plan is the baseline."""
     problem, scenario = builder.problem, builder.build(draw)
-    segments, tallies, before = problem.market.segments, [], None
+    segments, tallies, before = problem.market.segments, [], NO_PLACES
     group = np.ascontiguousarray(scenario.matching.students["group"])
     area = _areas(problem, draw, scenario) if plans[0][1] else group
+    current = plans[0][0]
     for extra_seats, detailed in plans:
-        match_plan(scenario, builder.chances, extra_seats)
-        after = places(scenario)
-        before = after if before is None else before
+        # Following a seat's chain costs about as much as matching some tens of students afresh.
+        near = np.abs(extra_seats - current).sum() * _STUDENTS_PER_CHAIN < len(draw.origin)
+        if not tallies or problem.strategic or not near:
+            match_plan(scenario, builder.chances, extra_seats)
+        else:
+            change_plan(scenario, builder.chances, extra_seats)
+        after, current = places(scenario, before), extra_seats
+        before = before if tallies else after
         groups = tally_students(before, after, group, segments.groups + 1)
         details: tuple[Floats, ...] = ()
         if detailed:

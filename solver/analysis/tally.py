@@ -40,15 +40,25 @@ _METRICS, _SCHOOL_METRICS = len(Metric), len(SchoolMetric)
 
 # The unassigned have the school -1, utility 0, and a true rank just below all acceptable schools.
 PLACE = np.dtype([("cost", "f8"), ("utility", "f8"), ("school", "i4"), ("true_rank", "i4")])
+NO_PLACES = np.empty(0, PLACE)
 
 
 @kernel
-def places(scenario: Scenario) -> Records:
+def places(scenario: Scenario, known: Records) -> Records:
+    """`known` holds this scenario's places under any other plan, or none, and only saves time."""
     matching, choices = scenario
     found = np.empty(len(matching.students), PLACE)
     for s in range(len(found)):
         student, place = matching.students[s], found[s]
         place.cost = cost_of(matching, s)
+        school = matching.entries[student.at].school if student.at < student.end else -1
+        if len(known) and known[s].school == school:
+            place.school, place.utility, place.true_rank = (
+                school,
+                known[s].utility,
+                known[s].true_rank,
+            )
+            continue
         place.school, place.utility, place.true_rank = -1, 0.0, choices.tastes[s].acceptable + 1
         if student.at < student.end:
             at = choices.tastes[s].first + student.at - student.first

@@ -4,9 +4,11 @@ Its result does not depend on the order of proposals. So a new student or a lost
 it, and the matching stays student-optimal.
 """
 
+from solver.arrays import Ints
 from solver.compiled import step
 from solver.matching.bits import last_bit_before, set_bit
 from solver.matching.state import Matching, cost_of
+from solver.prefetch import AHEAD, prefetch
 
 
 @step
@@ -53,16 +55,51 @@ def reject_surplus(matching: Matching, c: int) -> None:
 
 
 @step
-def match_afresh(matching: Matching) -> None:
-    """Forget every application, and match the current lists to the current seats."""
+def _propose_in_turn(matching: Matching, queue: Ints, count: int) -> int:
+    """Let the queued students propose. Leave in the queue the slots of those they displace."""
+    displaced = 0
+    for i in range(count):
+        if i + 2 * AHEAD < count:
+            prefetch(matching.students, queue[i + 2 * AHEAD])
+            prefetch(matching.entries, matching.students[queue[i + AHEAD]].at + 1)
+        student = matching.students[queue[i]]
+        student.at += 1
+        while student.at < student.end:
+            entry = matching.entries[student.at]
+            school = matching.schools[entry.school]
+            set_bit(matching.applied, entry.slot)
+            if entry.slot < school.cutoff:
+                if school.filled < school.seats:
+                    school.filled += 1
+                else:
+                    school.cutoff = last_bit_before(matching.applied, school.cutoff)
+                    queue[displaced] = school.cutoff
+                    displaced += 1
+                break
+            student.at += 1
+    return displaced
+
+
+@step
+def match_afresh(matching: Matching, queue: Ints) -> None:
+    """Forget every application, and match the current lists to the current seats.
+
+    In rounds and not chain by chain, so that the memory of the next students can be fetched ahead.
+    `queue` is scratch, per student.
+    """
     for word in range(len(matching.applied)):
         matching.applied[word] = 0
     for c in range(len(matching.schools)):
         school = matching.schools[c]
         school.cutoff, school.filled = school.end, 0
-    for s in range(len(matching.students)):
-        propose(matching, s, matching.students[s].first)
-    total = 0.0  # summed once more, free of the rounding of all those additions and removals
+    count = len(matching.students)
+    for s in range(count):
+        queue[s], matching.students[s].at = s, matching.students[s].first - 1
+    while count:
+        count = _propose_in_turn(matching, queue, count)
+        for i in range(count):
+            queue[i] = matching.owner[queue[i]]
+    total = 0.0
     for s in range(len(matching.students)):
         total += cost_of(matching, s)
     matching.ledger[0].cost = total

@@ -1,6 +1,7 @@
 """What every method works on: a sample, the rules, a deadline, and the best plan so far."""
 
 import contextlib
+import copy
 import time
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -106,6 +107,19 @@ class Run:
             deadline.check()
         finally:
             self.deadline = deadline
+
+    @contextlib.contextmanager
+    def on_first_scenarios(self, count: int) -> Iterator["Run"]:
+        """Yield a run on part of the sample. However it ends, its best plan is then tried here."""
+        part = copy.copy(self)
+        part.sample = self.sample.first(count)
+        part.best, part.best_value = part.sample.units, part.sample.value
+        part._control = Control(self._control.threads, report=lambda progress: self.report())
+        try:
+            yield part
+        finally:
+            self.sample.work = part.sample.work
+            self.offer(part.best, self.sample.restart(part.best))
 
     def add_bound(self, bound: float) -> None:
         if np.isfinite(bound) and bound not in self._bounds[-1:]:

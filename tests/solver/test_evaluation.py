@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from solver.analysis import trust
+from solver.analysis import evaluation, trust
 from solver.analysis.estimates import Estimate, estimate, percentage
 from solver.analysis.evaluation import evaluate
 from solver.analysis.study import loss
@@ -53,7 +53,8 @@ def school_metrics(c, before, after, capacity, extra):
 
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("seed", range(8))
-def test_every_metric_against_single_matchings(seed, model):
+def test_every_metric_against_single_matchings(seed, model, monkeypatch):
+    monkeypatch.setattr(evaluation, "_STUDENTS_PER_CHAIN", 0 if seed % 2 else 100)  # both ways
     problem, rules = random_problem(seed, model, students=14)
     extra = rules.seats(np.random.default_rng(seed).integers(rules.low, rules.high + 1))
     outcome = evaluate(problem, CONTROL, [extra]).of(extra)

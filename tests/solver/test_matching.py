@@ -136,6 +136,14 @@ def test_every_increment_equals_a_matching_from_scratch(seed, model):
     assert [sample.restart(plan) for plan in plans] == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("lottery", ["single", "multiple"])
+def test_copies_of_a_student_are_ordered_by_the_lottery_under_strict_priorities(lottery):
+    problem = Problem(ranked(*strict_market(np.random.default_rng(0), 60, 8, 1, (1, 6)), lottery))
+    rules = Rules.plain(8, 0)
+    expected = oracle.objective(problem, rules, rules.low)
+    assert Sample(problem, rules, CONTROL).baseline == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_long_walks_on_a_tight_market_stay_exact(model):
     problem, _ = random_problem(3, model, students=300, schools=12, scenarios=4, plain=True)

@@ -11,10 +11,11 @@ from solver.methods.run import Run
 from solver.methods.search.moves import NEAR, Moves, changed, long_sizes, measure
 
 
-def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
+def fill(run: Run, schools: Ints, known: Floats | None = None, looks: float = np.inf) -> None:
     """Add the runs with most gain per cost at these schools, while any gains.
 
     `known` holds each school's last known change per cost, and spares measuring them all first.
+    After `looks` refreshes, the best of those schools is taken even if a stale one looks better.
     """
     sample, rules = run.sample, run.rules
     rating, size = np.full(len(sample.units), np.inf), np.zeros(len(sample.units), np.int64)
@@ -36,8 +37,11 @@ def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
         if rating[best] == np.inf:
             return
         if not fresh[best]:
-            refresh(np.array([best]))
-            continue
+            best_fresh = int(np.argmin(np.where(fresh, rating, np.inf)))
+            if fresh.sum() < looks or not fresh[best_fresh] or rating[best_fresh] == np.inf:
+                refresh(np.array([best]))
+                continue
+            best = best_fresh
         run.try_plan(changed(sample.units, np.array(best), size[best]))
         room = rules.room(sample.units)
         fresh[:] = False

@@ -11,6 +11,7 @@ import numpy as np
 from solver.arrays import Ints
 from solver.methods.run import Run
 from solver.methods.search.descent import Descent, OutOfWork
+from solver.methods.search.first_plan import first_plan
 from solver.methods.search.greedy import fill, shed
 from solver.methods.search.moves import NEAR, changed, long_sizes
 from solver.methods.settings import Search
@@ -26,7 +27,7 @@ def search(run: Run, settings: Search) -> None:
     if len(live) == 0:
         return
     started = sample.work
-    fill(run, live)
+    first_plan(run, live, settings.effort)
     sample.move_to(run.best)
     descent = Descent(run, last_work=sample.work + _DESCENT_WORK * settings.effort)
     with contextlib.suppress(OutOfWork):

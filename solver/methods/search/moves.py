@@ -46,7 +46,7 @@ class Moves(NamedTuple):
 
 def long_sizes(run: Run) -> Ints:
     """One scenario has sharp steps in its gains. A mean of many is smooth, and dearer to probe."""
-    return FINE if len(run.sample.scenarios) < 10 else COARSE
+    return FINE if run.sample.problem.training_scenarios < 10 else COARSE
 
 
 def measure(run: Run, schools: Ints, reach: Ints, sizes: Ints, whole: bool = True) -> Moves:
