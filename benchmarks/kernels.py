@@ -104,7 +104,7 @@ def _scaling():
 def _evaluation(students):
     """Return the seconds per scenario, and the most memory beyond that of the loaded kernels."""
     warm_up(CONTROL)
-    loaded, count = _status("VmRSS"), 10_000_000 // students
+    loaded, count = _status("VmRSS"), 20_000_000 // students
     market = generate(students, students // 50, nearest=10).market
     problem = Problem(market, Behavior("um", 4), sampling=Sampling(evaluation_scenarios=count))
     plan = (np.arange(market.schools) % 5 == 0) * 5

@@ -17,10 +17,13 @@ from tests.support.stack import Stack
 
 @contextlib.contextmanager
 def serving():
-    with tempfile.TemporaryDirectory() as folder, Stack(Path(folder)) as stack:
-        with contextlib.closing(stack.api("serve")) as api:
-            timed_job(api, instance=on_paper(), budget=1)
-            yield api
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Stack(Path(folder)) as stack,
+        contextlib.closing(stack.api("serve")) as api,
+    ):
+        timed_job(api, instance=on_paper(), budget=1)
+        yield api
 
 
 def timed(function, *arguments):

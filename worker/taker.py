@@ -12,7 +12,12 @@ from worker.attempt import Attempt
 from worker.messages import READY
 
 # Scenarios are built and freed by the thousand. Below these sizes glibc reuses their memory.
-ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+# Larger ones get huge pages.
+ALLOCATOR = {
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+}
 
 log = logging.getLogger(__name__)
 

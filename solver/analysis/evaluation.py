@@ -112,7 +112,7 @@ def _tally_plans(
 ) -> list[_Tally]:
     """The first plan is the baseline."""
     problem, scenario = builder.problem, builder.build(draw)
-    segments, tallies, before = problem.market.segments, [], NO_PLACES
+    segments, tallies, before = problem.market.segments, list[_Tally](), NO_PLACES
     group = np.ascontiguousarray(scenario.matching.students["group"])
     area = _areas(problem, draw, scenario) if plans[0][1] else group
     current = plans[0][0]
