@@ -5,9 +5,11 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 
 from celery import signals
+from celery.exceptions import SecurityWarning
 
 from app import broker, logs
 from app.settings import Settings
@@ -21,6 +23,7 @@ _SECONDS_TO_LEAVE = 5
 def main() -> None:
     settings = Settings()
     logs.configure(settings.log_level)
+    warnings.simplefilter("ignore", SecurityWarning)  # of pickles run as root, and we accept none
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing it
     database, app = Database(settings.database, patience=60), broker.celery_app(settings.broker)
     waker = broker.Waker(app)

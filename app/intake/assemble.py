@@ -1,9 +1,12 @@
 """From a draft to an instance: settle the demand, and number everyone by sorted id."""
 
+import unicodedata
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
-from app.errors import Findings
+from app.errors import Findings, quoted
 from app.instance import Instance, Outline, Schools
 from app.intake.distance import apply_distance_model
 from app.intake.draft import Draft, check_size
@@ -37,8 +40,20 @@ def assemble(
             f" {(demand.noise or 'gumbel').capitalize()} of scale 1. Set demand.noise and"
             " demand.scale to change that."
         )
-    findings.warnings += draft.assumptions
+    findings.warnings += [*draft.assumptions, *_look_alikes(draft)]
     return _numbered(draft, settings)
+
+
+def _look_alikes(draft: Draft) -> Iterator[str]:
+    """A weight or an area budget would silently miss those whose label is spelled otherwise."""
+    areas = pl.concat([draft.schools["area"], draft.students["area"]])
+    for what, labels in (("groups", draft.students["group"]), ("areas", areas)):
+        seen: dict[str, str] = {}
+        for label in sorted(labels.drop_nulls().unique()):
+            loose = unicodedata.normalize("NFKC", label).casefold().strip(" .")
+            if (other := seen.setdefault(loose, label)) != label:
+                yield f"The {what} {quoted(other)} and {quoted(label)} look alike, but count as two."
+                break
 
 
 def _kind(draft: Draft) -> DemandKind:

@@ -26,7 +26,7 @@ _MARKS = [
 _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 # Read as cp1252, other code pages give runs of accents, symbols inside words, or case that jumps.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[^\W\d_][£¤¥¦§¨©«¬®¯±²³µ¶¸¹»¼½¾×÷†‡ˆ‰‹›˜ƒ‚„…•¢][^\W\d_]|[£¥³¹¼¾][a-z]{2}|[a-z][À-Þ][a-z]"  # noqa: RUF001
+    r"[^\x00-\x7f]{4}|[^\W\d_][£¤¥¦§¨©«¬®¯±²³µ¶¸¹»¼½¾×÷†‡ˆ‰‹›˜ƒ‚„…•¢][^\W\d_]|[£¥³¹¼¾][a-z]{2}|[a-z][À-Þ][a-z]"  # noqa: RUF001
     r"|[a-z]{2}[–—Ÿ][a-z]|[ìÿ][a-z]{2}"
 )
 

@@ -78,7 +78,7 @@ def _effect(summary: Summary) -> list[str]:
     if summary.worse_off.mean:
         hurt = f" About {number(summary.worse_off.mean)} end up worse off."
     return [
-        f"In an average year, {number(summary.entering.mean)} students who would have had no place"
+        f"On average, {number(summary.entering.mean)} students who would have had no place"
         f" get one, and {number(summary.improving.mean)} move to a school that they prefer.{hurt}"
         f" Students with no place go from {number(summary.baseline.unassigned.mean)} to"
         f" {number(summary.planned.unassigned.mean)}.",
@@ -118,7 +118,9 @@ def _plan(result: PlanResult) -> list[str]:
             f"In planning, the total rank goes from {number(training.baseline_objective)} to"
             f" {number(training.objective)}. The plan was not evaluated on other years."
         ]
-    paragraphs.append(" ".join([f"It spends {money(result.spent)}.", *_quality(training)]))
+    paragraphs.append(
+        " ".join([f"It spends {money(result.spent)} of the budget.", *_quality(training)])
+    )
     if result.replications and result.replications.gap_bound is not None:
         paragraphs.append(
             f"With 95% confidence, the best possible plan is at most"
@@ -154,7 +156,7 @@ def _study(result: StudyResult) -> tuple[str, list[str]]:
     paragraphs = [
         f"This plan assumes that families {BEHAVIORS[robust.model]} ({robust.model}), and is made"
         f" for {TRAININGS[robust.training]}. It is the safest of the {len(result.worst_losses)}"
-        " plans studied: under any of the behaviors, its total rank is at most"
+        " plans studied: under any of the behaviors, its estimated total rank is at most"
         f" {number(max(robust.worst_loss or 0, 0))}% above that of the plan made for that"
         " behavior.",
         *_effect(evaluation),

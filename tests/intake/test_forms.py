@@ -103,6 +103,13 @@ def test_repeats_and_gaps_are_mended_and_counted_and_unknown_schools_dropped_on_
         assert words in warnings
 
 
+def test_labels_that_differ_only_in_spelling_stay_apart_with_a_warning():
+    schools = "school,capacity,area\nA,1,North\nB,1,NORTH"
+    instance, warnings = read({"schools": schools, "applications": "student,school,rank\n1,A,1"})
+    assert instance.outline.areas == ["NORTH", "North"]
+    assert "'NORTH' and 'North' look alike" in warnings
+
+
 def test_the_template_and_the_example_tables_hold_the_same_market(embedded):
     def example(name):
         return embedded.get(f"/static/examples/{name}").raise_for_status().content
