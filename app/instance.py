@@ -10,7 +10,7 @@ from app.schemas.instances import DemandKind, InstanceSummary
 from solver.arrays import Ints
 from solver.market import Lottery, Market, Noise
 
-PriorityKind = Literal["priority", "score"]
+PriorityKind = Literal["priority", "score", "combined"]  # the last: a rank by several columns
 
 
 class Schools(BaseModel):

@@ -78,6 +78,7 @@ def _run_method(run: Run, thumbs: list[Ints]) -> None:
     match run.strategy.method:
         case settings.Auto() if can_enumerate(run, _AUTO_ENUMERATION_SECONDS):
             run.method = "enumerate"
+            _try_rules_of_thumb(run, thumbs)
             enumerate_plans(run)
         case settings.Auto():
             run.method = "search"
@@ -87,6 +88,7 @@ def _run_method(run: Run, thumbs: list[Ints]) -> None:
         case settings.Enumerate():
             if not can_enumerate(run, 10 * _AUTO_ENUMERATION_SECONDS):
                 _search(run, thumbs, settings.Search())  # the time limit may well come first
+            _try_rules_of_thumb(run, thumbs)
             enumerate_plans(run)
         case settings.LocalSearch():
             local_search(run)
@@ -101,12 +103,16 @@ def _run_method(run: Run, thumbs: list[Ints]) -> None:
 
 
 def _search(run: Run, thumbs: list[Ints], method: settings.Search) -> None:
-    """Even when cut short, the search is then no worse than the rules of thumb."""
+    _try_rules_of_thumb(run, thumbs)
+    search(run, method)
+
+
+def _try_rules_of_thumb(run: Run, thumbs: list[Ints]) -> None:
+    """Even when cut short, the method that follows is then no worse than they are."""
     start = run.best
     for units in thumbs:
         _try_within_limits(run, units)
     run.sample.move_to(start)
-    search(run, method)
 
 
 def _try_within_limits(run: Run, units: Ints) -> None:

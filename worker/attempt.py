@@ -1,12 +1,10 @@
 """One attempt at one part: hand it to the solver process, watch it, and store how it ended."""
 
 import logging
-import os
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TypeVar
 
 import sqlalchemy as sa
@@ -16,6 +14,7 @@ from app.store import claims, instances, views
 from app.store.claims import Claim
 from app.store.database import OUTAGES, Database
 from solver.process import Child, Died
+from worker import memory
 from worker.lease import Lease
 from worker.messages import STOP, Done, Failed, Task, Update
 
@@ -92,7 +91,7 @@ class Attempt:
             if lease.stop_requested and not told_to_stop:
                 self.solver.send(STOP)
                 told_to_stop = True
-            if _resident_bytes(self.solver.pid) > limits.max_memory_mb * MEGABYTE:
+            if not memory.fits(self.solver.pid, limits.max_memory_mb * MEGABYTE):
                 return Failed(f"its memory passed {limits.describe('max_memory_mb')}", retry=True)
             if time.monotonic() > deadline:
                 return Failed(
@@ -134,11 +133,3 @@ class Attempt:
         claim = self.claim
         fields = {"job_id": claim.job_id, "part": claim.name, "attempt": claim.attempt}
         log.log(level, message, extra=fields | {"request_id": claim.request_id})
-
-
-def _resident_bytes(pid: int) -> int:
-    """Return 0 on a system that does not say."""
-    try:
-        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except (OSError, IndexError):
-        return 0

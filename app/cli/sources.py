@@ -4,6 +4,7 @@ import contextlib
 import csv
 import json
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,13 @@ def files_by_field(sources: list[str]) -> dict[str, Path]:
             if not inside:
                 raise Failure(f"{path} has no tables such as schools.csv and applications.csv.")
             found += inside
+            for each in sorted(path.iterdir()):
+                if not _table_in(each) and each.suffix.lower() in (".csv", ".tsv", ".gz", ".xlsx"):
+                    named = f"{', '.join(_TABLES)}, as in students={each}"
+                    print(
+                        f"Warning: {each} is not used. To use it, name it as one of {named}.",
+                        file=sys.stderr,
+                    )
         else:
             found.append((_table_in(path) or _BY_SUFFIX.get(path.suffix.lower()), path))
     files: dict[str, Path] = {}

@@ -104,6 +104,18 @@ def with_priorities(table: Table, options: Options, separate: Options, name: str
     return Options(rows, separate.priority_kind)
 
 
+def with_one_key(table: Table, options: Options) -> Options:
+    """Leave one number per option: the file's own where there is one, so that cutoffs show it."""
+    rows, kind = options.rows, options.priority_kind
+    keys = [name for name in rows.columns if name.startswith("key")]
+    if len(keys) > 1:
+        rank = pl.struct(keys).rank("dense", descending=kind == "score")
+        return Options(rows.with_columns(rank.alias("key 0")), "combined")
+    if keys and table.descending:
+        return Options(rows.with_columns(-pl.col("key 0")), "score")
+    return options
+
+
 def draft_of(schools: pl.DataFrame, students: pl.DataFrame, options: Options) -> Draft:
     rows = options.rows
     student, school = (
@@ -111,9 +123,8 @@ def draft_of(schools: pl.DataFrame, students: pl.DataFrame, options: Options) ->
         for name, table in (("student", students), ("school", schools))
     )
     draft = Draft(schools, students, student, school, options.priority_kind)
-    if keys := [name for name in rows.columns if name.startswith("key")]:
-        key = pl.col(keys[0]) if len(keys) == 1 else pl.struct(keys).rank("dense")
-        draft.priority = rows.select(key.cast(pl.Float64)).to_series().to_numpy()
+    if "key 0" in rows:
+        draft.priority = rows["key 0"].cast(pl.Float64).to_numpy()
     if "utility" in rows:
         draft.utility = rows["utility"].to_numpy()
     return draft

@@ -52,7 +52,7 @@ def _look_alikes(draft: Draft) -> Iterator[str]:
         for label in sorted(labels.drop_nulls().unique()):
             loose = unicodedata.normalize("NFKC", label).casefold().strip(" .")
             if (other := seen.setdefault(loose, label)) != label:
-                yield f"The {what} {quoted(other)} and {quoted(label)} look alike, but count as two."
+                yield f"The {what} {quoted(other)} and {quoted(label)} look alike, but stay two."
                 break
 
 

@@ -1,6 +1,7 @@
 """Which of a file's headers make each of our columns."""
 
 import re
+from collections.abc import Set
 
 from app.errors import Findings, quoted, suggestion
 from app.intake.grid import Grid, normal
@@ -15,7 +16,7 @@ COLUMNS: dict[TableName, list[str]] = {
     "scores": ["student"],
     "priorities": ["student"],
 }
-NUMBERED = re.compile(r"(choice|priority|score|utility)([1-9]\d{0,3})")
+NUMBERED = re.compile(r"(choice|priority|score|utility)0*([1-9]\d{0,3})")
 TEXT = ("student", "school", "name", "group", "area", "choice")
 _ALIASES = {
     "school": ["schoolid"],
@@ -47,8 +48,8 @@ class Columns:
         self._positions: dict[str, list[int]] = {}
         for position, header in enumerate(grid.headers):
             self._positions.setdefault(normal(header), []).append(position)
-        stated = self._map_stated(settings.columns.get(name, {}))
-        self._map_by_name(stated)
+        self._stated = self._map_stated(settings.columns.get(name, {}))
+        self._map_by_name(self._stated.keys())
 
     def __contains__(self, column: str) -> bool:
         return column in self.columns
@@ -58,15 +59,15 @@ class Columns:
             return f"{numbered[1]} {numbered[2]}"
         return next((ours for ours in COLUMNS[self.name] if normal(ours) == normal(spelled)), None)
 
-    def _map_stated(self, mapping: dict[str, str | list[str] | None]) -> set[str]:
-        stated = set()
+    def _map_stated(self, mapping: dict[str, str | list[str] | None]) -> dict[str, list[str]]:
+        stated = {}
         for spelled, value in mapping.items():
             path, headers = ("settings", "columns", self.name, spelled), _as_list(value)
             if (column := self._our_name(spelled)) is None:
                 known = ", ".join(COLUMNS[self.name])
                 self.findings.add(f"{quoted(spelled)} is none of our columns: {known}.", *path)
                 continue
-            stated.add(column)
+            stated[column] = headers
             orders = column.startswith(("priority", "score"))
             if len(headers) > 1 and not orders and not column.startswith(TEXT):
                 self.findings.add(f"'{column}' takes one header, not several.", *path)
@@ -82,7 +83,7 @@ class Columns:
                         self.findings.add("A leading '-' applies to 'priority' only.", *path)
         return stated
 
-    def _map_by_name(self, stated: set[str]) -> None:
+    def _map_by_name(self, stated: Set[str]) -> None:
         taken = {position for positions in self.columns.values() for position in positions}
         spellings = {h: ours for h in self._positions if (ours := self._our_name(h))}
         for column in COLUMNS[self.name]:
@@ -106,7 +107,7 @@ class Columns:
 
     def require(self, *columns: str) -> None:
         for column in columns:
-            if column not in self and column not in self.settings.columns.get(self.name, {}):
+            if column not in self and column not in self._stated:
                 found = ", ".join(quoted(header) for header in self.grid.headers[:12])
                 self.header_fault(
                     f"The column '{column}' is missing; the headers are {found}."
@@ -114,7 +115,7 @@ class Columns:
                     f" settings.columns.{self.name}.",
                     column,
                 )
-            elif column not in self and not self.findings.count:
+            elif column not in self and not self._stated[column]:
                 self.header_fault(f"The column '{column}' cannot be left out.", column)
 
     def header_of(self, column: str) -> str:

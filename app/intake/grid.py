@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import polars as pl
@@ -28,6 +28,7 @@ class Grid:
     headers: list[str]
     cells: pl.DataFrame  # trimmed text, null if empty; columns in the order of `headers`
     rows: pl.Series  # each row's number in the file
+    passed_over: int = 0  # rows above the header that are too full to be a title
 
     def fault(self, detail: str, row: int | None = None, column: str | None = None) -> Fault:
         place = {"file": self.file.field, "filename": self.file.filename, "sheet": self.sheet}
@@ -91,13 +92,18 @@ def grid(
     if not any(filled):
         raise file.refusal(f"The {f'sheet {sheet}' if sheet else 'file'} is empty.")
     usual = Counter(count for count in filled if count).most_common(1)[0][0]
-    at = max(range(len(head)), key=lambda i: (_matches(head[i], known), filled[i] >= usual, -i))
+    # The corner above the first column is often left blank.
+    wide = [
+        n > 0 and n + (not row[0].strip()) >= usual for n, row in zip(filled, head, strict=True)
+    ]
+    at = max(range(len(head)), key=lambda i: (_matches(head[i], known), wide[i], -i))
     headers = [cell.strip() for cell in head[at]]
     while not headers[-1]:
         headers.pop()
     found = Grid(file, sheet, delimiter, at + 1, headers, pl.DataFrame(), pl.Series())
     cells = _cells(found, chain(head[at + 1 :], records), len(head[at]), limits)
-    return Grid(file, sheet, delimiter, at + 1, headers, cells.drop("row"), cells["row"])
+    passed_over = sum(count >= max(usual, 2) for count in filled[:at])
+    return replace(found, cells=cells.drop("row"), rows=cells["row"], passed_over=passed_over)
 
 
 def _cells(grid: Grid, records: Iterator[list[str]], allowed: int, limits: Limits) -> pl.DataFrame:

@@ -4,6 +4,7 @@ The result has `index` (the table's row), `student`, `school` and `header` (the 
 and may have `rank`, `utility`, and `key 0`, `key 1`, … for the priority or score.
 """
 
+import json
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -56,6 +57,14 @@ def settle_layout(table: Table, schools: Collection[str]) -> None:
         )
     if table.layout == "row_per_choice":
         _settle_preferences(table)
+    for kind in kinds if table.layout != "row_per_student" else []:
+        if kind not in table:
+            numbered = [table.header_of(f"{kind} {k}") for k in _numbers_of(table, kind)]
+            table.header_fault(
+                f"Say in settings.columns.applications which columns make the {kind}, and in what"
+                f" order, as in {json.dumps({kind: numbered}, ensure_ascii=False)}.",
+                numbered[0],
+            )
 
 
 def _settle_preferences(table: Table) -> None:
@@ -190,8 +199,6 @@ def _students_by_schools(table: Table, base: pl.DataFrame, schools: Collection[s
             table.findings.add(detail, "settings", "cells")
         return Options(rows, "score")
     if kind := _priority_kind(table):
-        table.require(kind)
-        table.findings.raise_any()
         _needed(table, kind, base["student"])
         keys = _keys([key.gather(rows["index"]) for key in table.sort_keys(kind)])
         rows = rows.with_columns(**keys)

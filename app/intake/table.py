@@ -5,7 +5,7 @@ from functools import cached_property
 
 import polars as pl
 
-from app.errors import Findings, quoted, suggestion
+from app.errors import Findings, counted, quoted, suggestion
 from app.intake.columns import COLUMNS, TEXT, Columns
 from app.intake.grid import Grid
 from app.intake.numbers import decimal_marks, read_numbers
@@ -66,8 +66,9 @@ class Table(Columns):
         required: bool = False,
     ) -> pl.Series:
         cells, header = self.cells(position, required), self.grid.headers[position]
+        often_thousands = whole or position in self.columns.get("unit_cost", [])
         values, ambiguous = read_numbers(
-            cells, self._decimal, point_is_usual=self.grid.delimiter != ";" and not whole
+            cells, self._decimal, point_is_usual=self.grid.delimiter != ";" and not often_thousands
         )
 
         def cell(i: int) -> str:
@@ -108,7 +109,12 @@ class Table(Columns):
             self.header_fault("Its numbers mix decimal points and commas. Set settings.decimal.")
         return max(marks, default=None)
 
-    def warn_of_unused_columns(self) -> None:
+    def warn_of_what_is_unused(self) -> None:
+        if self.grid.passed_over:
+            self.findings.warnings.append(
+                f"The {self.name} table's header is row {self.grid.header_row}, so"
+                f" {counted(self.grid.passed_over, 'full row')} above it had to be left out."
+            )
         unused = [h for p, h in enumerate(self.grid.headers) if h and p not in self._used]
         if unused:
             missing = [column for column in COLUMNS[self.name] if column not in self]

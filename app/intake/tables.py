@@ -47,7 +47,7 @@ class TableReader:
         students = self._students()
         findings.raise_any()
         for table in tables.values():
-            table.warn_of_unused_columns()
+            table.warn_of_what_is_unused()
         return applications.draft_of(schools, students, options)
 
     def _open(self, files: dict[str, File]) -> None:
@@ -83,6 +83,8 @@ class TableReader:
     def _sources(self, files: dict[str, File]) -> Iterator[tuple[TableName, partial[Grid]]]:
         book = Workbook(files["workbook"], self._limits) if "workbook" in files else None
         self._check_settings_apply(files)
+        if book:
+            self._warn_of_unused_sheets(book)
         for name in TABLES:
             file, sheet = files.get(name), book and self._sheet(book, name)
             if file and sheet:
@@ -101,6 +103,15 @@ class TableReader:
         for setting in ("encoding", "delimiter"):
             if getattr(self._settings, setting) and books == set(files):
                 self._findings.add("It applies to text files only.", "settings", setting)
+
+    def _warn_of_unused_sheets(self, book: Workbook) -> None:
+        wanted = {normal(self._settings.sheets.get(name, name)) for name in TABLES} | {"readme"}
+        if unused := [sheet for sheet in book.sheets if normal(sheet) not in wanted][:20]:
+            hints = "".join(suggestion(sheet.casefold(), TABLES) for sheet in unused)
+            self._findings.warnings.append(
+                f"Sheets not used: {', '.join(map(quoted, unused))}.{hints} To use one, rename it"
+                " or name it in settings.sheets."
+            )
 
     def _sheet(self, book: Workbook, name: TableName) -> str | None:
         wanted = self._settings.sheets.get(name, name)
@@ -136,7 +147,9 @@ class TableReader:
         check_size(self._limits, options=len(options.rows))
         rows = applications.mended(table, options.rows)
         rows = applications.known_schools_only(table, rows, schools)
-        options = Options(rows, options.priority_kind)
+        if rows.is_empty() and not self._findings.count:
+            table.header_fault("No application is to a school of the schools table.")
+        options = applications.with_one_key(table, Options(rows, options.priority_kind))
         if separate and separate is not table:
             read_students(separate)  # finds a student who is repeated
             keys = read_options(separate, ids)
@@ -163,4 +176,10 @@ class TableReader:
                 f"The students table has {counted(idle, 'student')} with no application. They"
                 " count as unassigned."
             )
-        return listed.update(students, on="id")
+        merged = listed.update(students, on="id").update(listed, on="id")
+        if not merged.equals(listed.update(students, on="id")):
+            self._findings.warnings.append(
+                "The students table and the applications disagree on some students' group, area or"
+                " coordinates. The students table was used."
+            )
+        return merged

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from app.errors import Findings
+from app.errors import Findings, counted
 from app.instance import Outline
 from app.planning.inputs import job_rules, models_of
+from app.schemas.instances import SchoolRules
 from app.schemas.requests import (
     AnyJob,
     EvaluateJob,
@@ -70,6 +71,8 @@ def idle_settings(request: AnyJob, outline: Outline) -> list[str]:
             "Students may list all their options, so strategic behavior is the same as truthful."
             " Set a lower behavior.list_limit to tell them apart."
         )
+    if request.objective.unassigned_cost is not None and request.objective.unassigned_cost <= 1:
+        warnings.append("'unassigned_cost' has no effect: it counts only above list length + 1.")
     if isinstance(request, MatchJob):
         if request.objective.cost_weight:
             warnings.append("'cost_weight' has no effect on a match.")
@@ -81,6 +84,14 @@ def idle_settings(request: AnyJob, outline: Outline) -> list[str]:
         )
         if request.growth and not samples_training(request):
             warnings.append("'growth' has no effect: the average scenario is the lists as given.")
+    for name in SchoolRules.model_fields:
+        general = getattr(request.rules, name)
+        own = sum(value not in (None, general) for value in getattr(outline.schools, name))
+        if general is not None and own:
+            warnings.append(
+                f"'rules.{name}' does not hold at {counted(own, 'school')} for which the instance"
+                " has its own value. Only 'rules.schools' overrides that."
+            )
     rules = job_rules(outline, request)
     if isinstance(request, SearchingJob) and rules.budget and not rules.room(rules.low).any():
         warnings.append("The rules leave no choice: no school can get a further unit.")

@@ -161,4 +161,8 @@ def _study(result: StudyResult) -> tuple[str, list[str]]:
         " behavior.",
         *_effect(evaluation),
     ]
+    searches = [plan.training for plans in result.details.values() for plan in plans.values()]
+    if stopped := sum(each.stop_reason == "stopped_by_user" for each in searches):
+        caution = f"{stopped} of its searches were stopped early, so do not rely on this study."
+        paragraphs.insert(0, caution)
     return decision(result.plans[robust.model][robust.training]), paragraphs

@@ -65,7 +65,7 @@ class MatchResult(Result):
     by_rank: list[int] = Field(description="Students at their first, second, … listed school.")
     cutoffs: dict[str, float | None] = Field(
         description="By school, the priority or score of its last admitted student. `null` with a"
-        " free seat, no seats, or no priorities."
+        " free seat or no seats, and where priority is not one number."
     )
     filled: dict[str, int] = Field(description="Students by school.")
     plan: list[PlanRow]

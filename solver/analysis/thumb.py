@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.demand.draws import population
 from solver.market import RankedLists
-from solver.rules import Rules
+from solver.rules import MOST_SEATS, Rules
 from solver.sample import Sample
 
 
@@ -43,6 +43,7 @@ def _in_proportion(weight: Floats, rules: Rules) -> Ints:
     units = rules.starting_plan()
     if rules.allows(everything := np.where(weight > 0, rules.high, units)):
         return everything
+    units = _while_nothing_binds(weight, rules, units)
 
     def claim(school: int) -> tuple[float, int]:
         seats = (max(units[school], 0) + 1) * rules.seats_per_unit[school]
@@ -59,3 +60,18 @@ def _in_proportion(weight: Floats, rules: Rules) -> Ints:
             area_slack[area] -= cost
             heapq.heappush(claims, claim(school))
     return units
+
+
+def _while_nothing_binds(weight: Floats, rules: Rules, start: Ints) -> Ints:
+    """Grant at once all claims above the lowest divisor that the money allows."""
+    claims, granted = weight / rules.seats_per_unit, start
+    low, high = 1e-12, float(claims.max()) + 1
+    for _ in range(24):
+        divisor = np.sqrt(low * high)
+        won = np.minimum(claims // divisor, MOST_SEATS).astype(np.int64)
+        units = np.where(won > 0, np.clip(won, start, rules.high), start)
+        if rules.allows(units):
+            high, granted = divisor, units
+        else:
+            low = divisor
+    return granted

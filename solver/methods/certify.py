@@ -49,7 +49,7 @@ def _certify_truthful(run: Run, costs: Floats, processes: int) -> None:
     _relax_in_blocks(run, costs.copy(), "none", 3 * block, processes)
     if size * count > _NONZEROS_PER_SECOND * run.deadline.remaining():
         _relax_in_blocks(run, costs, "l_constraints", max(1, block // 8), processes)
-    branch_and_bound(run, processes)
+    branch_and_bound(run, max(1, min(processes, run.strategy.max_model_size // (size * count))))
 
 
 def _relax_in_blocks(

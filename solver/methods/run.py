@@ -18,6 +18,7 @@ from solver.sample import Sample, Trials
 Changes = tuple[tuple[int, int], ...]  # (school, units) where a plan differs from the current one
 
 SOLVER_TOLERANCE = 1e-8  # relative; how far a bound from HiGHS may stand from what it proves
+_WIDEST_PROOF = 1e-4  # in points, so that large weights cannot hide whole ranks in that tolerance
 
 
 class Run:
@@ -46,7 +47,11 @@ class Run:
         valid = [bound for bound in self._bounds if bound <= self.best_value + slack]
         if not valid:
             return None
-        return self.best_value if max(valid) >= self.best_value - slack else max(valid)
+        return (
+            self.best_value
+            if max(valid) >= self.best_value - min(slack, _WIDEST_PROOF)
+            else max(valid)
+        )
 
     @property
     def has_refuted_bound(self) -> bool:

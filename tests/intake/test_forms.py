@@ -103,6 +103,43 @@ def test_repeats_and_gaps_are_mended_and_counted_and_unknown_schools_dropped_on_
         assert words in warnings
 
 
+def test_a_blank_corner_is_part_of_the_header():
+    files = {"schools": "school,capacity\n1,1\n2,1", "applications": ",1,2\ns,2,1\nt,1,2\nu,1,2"}
+    instance, _ = read(files, cells="rank")
+    assert options(instance) == {"s": ["2", "1"], "t": ["1", "2"], "u": ["1", "2"]}
+
+
+def test_whatever_is_left_out_or_overruled_draws_a_warning():
+    book = workbook(
+        schools=[["B", 1], ["school", "capacity"], ["A", 1]],
+        applications=[["student", "choice 1", "group"], ["s", "A", "4B"]],
+        students=[["student", "group"], ["s", "rural"]],
+        Priority=[["student", "A"], ["s", 1]],
+    )
+    instance, warnings = read({"workbook": book})
+    assert instance.outline.groups == ["rural"]
+    for words in ("1 full row above", "disagree", "'Priority'. Did you mean 'priorities'"):
+        assert words in warnings
+
+
+@pytest.mark.parametrize(
+    ("mapping", "cutoff", "admitted"),
+    [
+        ({"priority": "-points"}, 850, "s"),
+        ({"priority": ["-points", "lot"]}, None, "s"),
+        ({"score": ["lot", "points"]}, None, "t"),
+    ],
+)
+def test_a_cutoff_is_a_number_of_the_file_or_none(embedded, mapping, cutoff, admitted):
+    applications = "student,school,rank,points,lot\ns,A,1,850,17\nt,A,1,700,40"
+    files = {"schools": "school,capacity\nA,1", "applications": applications}
+    stored = embedded.send_files(files, {"columns": {"applications": mapping}}).json()
+    result = embedded.result(job_id := embedded.submit(kind="match", instance_id=stored["id"]))
+    assert (result["cutoffs"]["A"], bool(result["warnings"])) == (cutoff, cutoff is None)
+    rows = embedded.rows(f"/v1/jobs/{job_id}/assignments.csv")
+    assert [row["student"] for row in rows if row["school"]] == [admitted]
+
+
 def test_labels_that_differ_only_in_spelling_stay_apart_with_a_warning():
     schools = "school,capacity,area\nA,1,North\nB,1,NORTH"
     instance, warnings = read({"schools": schools, "applications": "student,school,rank\n1,A,1"})

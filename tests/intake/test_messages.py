@@ -42,6 +42,9 @@ FILES = {"schools": SCHOOLS, "applications": HEADER + "s,North,1\n"}
         ("applications", "student,choice 1,choice 2\ns,North,South", 2, "choice 2", "Unknown"),
         ("applications", "student,North,007\ns,1,2\nt,2,1", 1, None, "settings.cells"),
         ("applications", "student,North,South\ns,1.5,2", 1, "South", "unknown_schools"),
+        ("applications", "student,school,rank,Score_01\ns,North,1,2", 1, "Score_01", "which"),
+        ("applications", HEADER + "s,,", 1, None, "No application"),
+        ("schools", "school,capacity,unit_cost\nNorth,1,250.000", 2, "unit_cost", "thousands"),
         ("students", "student,group\ns,a\ns,b", 3, "student", "repeated"),
     ],
     ids=lambda value: "" if isinstance(value, bytes) else None,
@@ -50,6 +53,11 @@ def test_a_fault_names_its_place_and_cause(file, content, row, column, cause):
     fault = refusal(FILES | {file: content})[0]
     assert (fault.file, fault.row, fault.column) == (file, row, column)
     assert cause in fault.detail
+
+
+def test_a_needed_column_cannot_be_left_out_even_beside_other_faults():
+    files = FILES | {"schools": SCHOOLS + "C,many"}
+    assert "left out" in refusal(files, columns={"applications": {"student": None}})[-1].detail
 
 
 def test_the_faults_of_all_files_come_together():

@@ -66,7 +66,7 @@ def test_a_stop_ends_every_search_of_a_job(api, kind):
     api.searching(job_id)
     assert api.get(f"/v1/jobs/{job_id}/result").json()["final"] is False
     api.post(f"/v1/jobs/{job_id}/stop")
-    assert api.result(job_id)["final"]
+    assert any("was stopped" in warning for warning in api.result(job_id)["warnings"])
 
 
 def test_cancel_frees_the_worker_and_a_queued_job_never_starts(api):

@@ -108,7 +108,9 @@ def test_a_rule_for_a_school_beats_the_instance_which_beats_the_general_rule(emb
     instance = on_paper()
     instance["schools"][0]["max_extra"] = 1
     job = {"instance": instance, "budget": 2, **AS_GIVEN}
-    assert seats(embedded.run(**job, rules={"max_extra": 0})) == [1, 0]
+    general = embedded.run(**job, rules={"max_extra": 0})
+    assert seats(general) == [1, 0]
+    assert "does not hold at 1 school" in " ".join(general["warnings"])
     assert seats(embedded.run(**job, rules={"schools": {"A": {"max_extra": 2}}})) == [2, 0]
 
 

@@ -101,6 +101,20 @@ def test_rules_of_thumb_share_in_proportion():
     assert rules_of_thumb(sample, Rules.plain(3, 12, 5))["excess_demand"].tolist() == [5, 5, 0]
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_rule_of_thumb_equals_dhondt_unit_by_unit(seed):
+    problem, rules = random_problem(seed, "um", students=40)
+    rules = replace(rules, budget=rules.budget + 9, high=rules.high + 4)
+    capacity, units, one = problem.market.capacity, rules.starting_plan(), np.eye(4, dtype=int)
+    while takers := [
+        c for c in range(4) if capacity[c] and oracle.is_allowed(rules, units + one[c])
+    ]:
+        claims = capacity / ((np.maximum(units, 0) + 1) * rules.seats_per_unit)
+        units += one[takers[claims[takers].argmax()]]
+    found = rules_of_thumb(Sample(problem, rules, CONTROL), rules)["capacity"]
+    assert found.tolist() == units.tolist()
+
+
 @pytest.mark.parametrize("name", METHODS)
 def test_the_clock_and_the_user_end_any_method_with_an_honest_plan(name):
     problem, _ = random_problem(1, "um", students=60, schools=8, plain=True)

@@ -18,11 +18,11 @@ from solver.methods.settings import (
     Strategy,
 )
 from solver.milp.highs import Highs
-from solver.problem import Behavior, Problem, Sampling
+from solver.problem import Behavior, Objective, Problem, Sampling
 from solver.rules import Rules
 from solver.sample import Sample
 from tests.support import oracle
-from tests.support.markets import CONTROL, MODELS, random_problem, solved, with_utilities
+from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved, with_utilities
 
 FORMULATIONS = ["l_constraints", "cutoff"]
 
@@ -86,6 +86,15 @@ def test_a_bound_above_a_known_plan_is_dropped():
     run.add_bound(run.best_value - 1)
     run.add_bound(run.best_value + 0.1)
     assert (run.lower_bound, run.has_refuted_bound) == (run.best_value - 1, True)
+
+
+def test_large_weights_do_not_turn_a_gap_into_a_proof():
+    problem = Problem(
+        ranked([[0]] * 900, [0]), objective=Objective(1e6), sampling=Sampling("average")
+    )
+    run = new_run(problem, Rules.plain(1, 0))
+    run.add_bound(9e8 - 1)
+    assert (run.best_value, run.lower_bound, run.proved) == (9e8, 9e8 - 1, False)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -48,6 +48,8 @@ def judge(
 
 
 def search_warnings(found: Found) -> list[str]:
+    if found.training.stop_reason == "stopped_by_user":
+        return ["The search was stopped, so the plan may be poor, and comparisons with it mislead."]
     if found.training.stop_reason != "time_limit":
         return []
     return [

@@ -10,17 +10,19 @@ from app.store.result_tables import Row
 from solver.analysis.average import match_average
 from worker.runners.work import Work
 
+_NO_CUTOFFS = "There are no cutoffs, because priority is made of several columns."
+
 
 def run_match(work: Work, request: MatchJob) -> tuple[MatchResult, list[Row]]:
     """Return the result and each student's assignment."""
     outline, instance, schools = work.outline, work.instance, work.outline.schools
     extra_seats = seats_of(outline, request.plan)
     found = match_average(problem_of(instance, request), extra_seats, work.stage(0, 1))
-    sign = {"priority": 1, "score": -1, None: math.nan}[outline.priority_kind]
+    sign = {"priority": 1, "score": -1}.get(outline.priority_kind or "", math.nan)
     cutoffs = [None if math.isnan(value) else value for value in (sign * found.cutoff).tolist()]
     result = MatchResult(
         final=True,
-        warnings=[],
+        warnings=[_NO_CUTOFFS] if outline.priority_kind == "combined" else [],
         objective=found.objective,
         unassigned=int((found.school < 0).sum()),
         by_rank=found.by_rank.astype(int).tolist(),

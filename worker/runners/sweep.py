@@ -13,6 +13,8 @@ from worker.runners.figures import shown
 from worker.runners.judging import judge
 from worker.runners.work import Work
 
+_CUT_SHORT = "time_limit", "stopped_by_user"
+
 
 def run_sweep(work: Work, request: SweepJob) -> SweepResult:
     problem, widest = problem_of(work.instance, request), job_rules(work.outline, request)
@@ -32,7 +34,7 @@ def run_sweep(work: Work, request: SweepJob) -> SweepResult:
         f"Budget {budget_name(point.budget)}: {warning}"
         for point in result.points
         for warning in point.warnings
-        if any(row.extra_seats for row in point.plan)
+        if any(row.extra_seats for row in point.plan) or point.training.stop_reason in _CUT_SHORT
     ]
     return result
 
