@@ -8,7 +8,6 @@ from solver.methods.search.moves import long_sizes, measure
 _RATING_WORK = 1.2e9  # of a hurried plan, for rating every school once
 _FEWEST_SCENARIOS = 4
 _PROBED_SCHOOLS = 16
-_HURRIED_LOOKS = 4
 
 
 def first_plan(run: Run, live: Ints, effort: float) -> None:
@@ -17,7 +16,7 @@ def first_plan(run: Run, live: Ints, effort: float) -> None:
         fill(run, live)
         return
     with run.on_first_scenarios(count) as rough:
-        fill(rough, live, looks=_HURRIED_LOOKS)
+        fill(rough, live)
 
 
 def _affordable_scenarios(run: Run, live: Ints, work: float) -> int:

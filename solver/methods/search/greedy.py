@@ -10,12 +10,13 @@ from solver.arrays import Floats, Ints
 from solver.methods.run import Run
 from solver.methods.search.moves import NEAR, Moves, changed, long_sizes, measure
 
+_LOOKS = 5  # refreshes per step; the best of these is taken even if a stale rating looks better
 
-def fill(run: Run, schools: Ints, known: Floats | None = None, looks: float = np.inf) -> None:
+
+def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
     """Add the runs with most gain per cost at these schools, while any gains.
 
     `known` holds each school's last known change per cost, and spares measuring them all first.
-    After `looks` refreshes, the best of those schools is taken even if a stale one looks better.
     """
     sample, rules = run.sample, run.rules
     rating, size = np.full(len(sample.units), np.inf), np.zeros(len(sample.units), np.int64)
@@ -38,7 +39,7 @@ def fill(run: Run, schools: Ints, known: Floats | None = None, looks: float = np
             return
         if not fresh[best]:
             best_fresh = int(np.argmin(np.where(fresh, rating, np.inf)))
-            if fresh.sum() < looks or not fresh[best_fresh] or rating[best_fresh] == np.inf:
+            if fresh.sum() < _LOOKS or not fresh[best_fresh] or rating[best_fresh] == np.inf:
                 refresh(np.array([best]))
                 continue
             best = best_fresh

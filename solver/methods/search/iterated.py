@@ -18,7 +18,7 @@ from solver.methods.settings import Search
 
 _DESCENT_WORK = 4.0e9  # for the first descent; large markets end within it
 _TOTAL_WORK = 1.3e9  # after which no further kick starts
-_PATIENCE = 40  # kicks without a better plan, for a hundred scenarios
+_PATIENCE = 20  # kicks without a better plan, for truthful students in a hundred scenarios
 _RIVALS = 12  # schools without new seats that a quick descent looks at
 
 
@@ -34,8 +34,9 @@ def search(run: Run, settings: Search) -> None:
         descent.descend(live, NEAR, pairs=48)
         descent.last_work = started + _TOTAL_WORK * settings.effort
         descent.descend(live, long_sizes(run), pairs=96)
-        # Fewer scenarios make a rougher landscape, and a kick cheaper.
-        patience = settings.effort * _PATIENCE * max(1.0, (100 / len(sample.scenarios)) ** 0.4)
+        # Strategic lists and few scenarios both make a rougher landscape.
+        roughness = max(2 if sample.problem.strategic else 1, (100 / len(sample.scenarios)) ** 0.55)
+        patience = settings.effort * _PATIENCE * roughness
         failures = 0
         while failures < patience:
             failures = 0 if _kick_helps(run, descent, live) else failures + 1
