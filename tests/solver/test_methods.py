@@ -6,7 +6,7 @@ import pytest
 from solver.analysis.thumb import rules_of_thumb
 from solver.control import Control
 from solver.methods.enumeration import count_plans
-from solver.methods.search import first_plan
+from solver.methods.search import first_plan, greedy
 from solver.methods.settings import (
     METHODS,
     Annealing,
@@ -47,7 +47,7 @@ def test_methods_against_brute_force_under_all_rules(seed, model):
 @pytest.mark.parametrize("model", MODELS)
 def test_a_first_plan_made_on_fewer_scenarios_leaves_the_search_exact(model, monkeypatch):
     monkeypatch.setattr(first_plan, "_RATING_WORK", 1)
-    monkeypatch.setattr(first_plan, "_HURRIED_LOOKS", 1)
+    monkeypatch.setattr(greedy, "_LOOKS", 1)
     problem, rules = random_problem(1, model, scenarios=9, plain=True)
     solution, sample = solved(problem, rules, Search())
     optimum = oracle.optimum(problem, rules, sample.builder.chances)
