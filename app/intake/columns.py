@@ -48,8 +48,8 @@ class Columns:
         self._positions: dict[str, list[int]] = {}
         for position, header in enumerate(grid.headers):
             self._positions.setdefault(normal(header), []).append(position)
-        self._stated = self._map_stated(settings.columns.get(name, {}))
-        self._map_by_name(self._stated.keys())
+        self.stated = self._map_stated(settings.columns.get(name, {}))
+        self._map_by_name(self.stated.keys())
 
     def __contains__(self, column: str) -> bool:
         return column in self.columns
@@ -107,7 +107,7 @@ class Columns:
 
     def require(self, *columns: str) -> None:
         for column in columns:
-            if column not in self and column not in self._stated:
+            if column not in self and column not in self.stated:
                 found = ", ".join(quoted(header) for header in self.grid.headers[:12])
                 self.header_fault(
                     f"The column '{column}' is missing; the headers are {found}."
@@ -115,7 +115,7 @@ class Columns:
                     f" settings.columns.{self.name}.",
                     column,
                 )
-            elif column not in self and not self._stated[column]:
+            elif column not in self and not self.stated[column]:
                 self.header_fault(f"The column '{column}' cannot be left out.", column)
 
     def header_of(self, column: str) -> str:

@@ -21,6 +21,7 @@ _BOUNDS = {
     "latitude": (-90, 90),
     "longitude": (-180, 180),
 }
+_PAIRS = ("x", "y"), ("latitude", "longitude")
 
 
 def read_schools(table: Table) -> pl.DataFrame:
@@ -37,6 +38,33 @@ def read_students(table: Table) -> pl.DataFrame:
     return _roster(table, "student", STUDENT_COLUMNS)
 
 
+def read_applicants(table: Table) -> pl.DataFrame:
+    """Return the students of a table that has a row per choice, with what their rows agree on."""
+    ids = table.text("student")
+    for names in (("group",), ("area",), *_PAIRS):
+        _keep_if_the_students_own(table, ids, names)
+    if not any(name in table for name in STUDENT_COLUMNS):
+        return frame(STUDENT_COLUMNS, {"id": ids.unique(maintain_order=True)})
+    rows = _attributes(table, ids, STUDENT_COLUMNS)
+    return rows.group_by("id", maintain_order=True).agg(pl.all().drop_nulls().first())
+
+
+def _keep_if_the_students_own(table: Table, ids: pl.Series, names: tuple[str, ...]) -> None:
+    """A column that varies within a student describes the school or the application."""
+    is_stated, is_own = any(name in table.stated for name in names), True
+    for position in (at for name in names for at in table.columns.get(name, [])):
+        cells = pl.DataFrame({"id": ids, "cell": table.grid.cells.to_series(position)})
+        first = pl.col("cell").drop_nulls().first().over("id")
+        differs = cells.select(pl.col("cell") != first).to_series()
+        is_own &= not differs.any()
+        if is_stated:
+            detail = "This describes the student, but an earlier row of theirs has another value."
+            table.complain(differs, table.grid.headers[position], detail)
+    if not is_stated and not (is_own and all(name in table for name in names)):
+        for name in names:
+            table.columns.pop(name, None)
+
+
 def _roster(table: Table, key: str, schema: dict[str, Any]) -> pl.DataFrame:
     ids = table.text(key, required=True)
     table.complain(
@@ -47,6 +75,10 @@ def _roster(table: Table, key: str, schema: dict[str, Any]) -> pl.DataFrame:
             f" it first stands in row {table.grid.rows[ids.index_of(ids[i]) or 0]}."
         ),
     )
+    return _attributes(table, ids, schema)
+
+
+def _attributes(table: Table, ids: pl.Series, schema: dict[str, Any]) -> pl.DataFrame:
     columns = {"id": ids}
     for name in schema:
         if name in table and name in _BOUNDS:
@@ -54,7 +86,7 @@ def _roster(table: Table, key: str, schema: dict[str, Any]) -> pl.DataFrame:
             columns[name] = table.number(table.columns[name][0], _BOUNDS[name], whole, required)
         elif name in table:
             columns[name] = table.text(name)
-    for pair in (("x", "y"), ("latitude", "longitude")):
+    for pair in _PAIRS:
         given = [name for name in pair if name in table]
         if len(given) == 1:
             table.require(*pair)

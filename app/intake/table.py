@@ -118,6 +118,7 @@ class Table(Columns):
         unused = [h for p, h in enumerate(self.grid.headers) if h and p not in self._used]
         if unused:
             missing = [column for column in COLUMNS[self.name] if column not in self]
+            missing = [column for column in missing if column not in map(str.casefold, unused)]
             hints = "".join(suggestion(header.casefold(), missing) for header in unused[:20])
             names = ", ".join(map(quoted, unused[:20])) + (", …" if len(unused) > 20 else "")
             self.findings.warnings.append(f"Not used from the {self.name} table: {names}.{hints}")

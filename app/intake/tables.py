@@ -9,11 +9,11 @@ import polars as pl
 from app.errors import Findings, Refused, counted, quoted, suggestion
 from app.intake import applications
 from app.intake.columns import known_headers
-from app.intake.draft import STUDENT_COLUMNS, Draft, check_size, frame
+from app.intake.draft import Draft, check_size
 from app.intake.files import File, decoded
 from app.intake.grid import Grid, grid, normal, text_grid
 from app.intake.layouts import Options, read_options, settle_layout
-from app.intake.rosters import read_schools, read_students
+from app.intake.rosters import read_applicants, read_schools, read_students
 from app.intake.table import Table
 from app.intake.workbook import Workbook, is_workbook
 from app.schemas.instances import TableName, UploadSettings
@@ -161,16 +161,11 @@ class TableReader:
         source = next((t for t in self.tables.values() if t.layout), None)
         if source is None:
             return read_students(self.tables["students"])
-        if source.layout == "row_per_choice":
-            applicants = source.text("student")
-            students = frame(STUDENT_COLUMNS, {"id": applicants.unique(maintain_order=True)})
-        else:
-            students = read_students(source)
-            applicants = students["id"]
+        students = (read_applicants if source.layout == "row_per_choice" else read_students)(source)
         if roster is None:
             return students
         listed = read_students(roster)
-        applications.check_students(source, applicants, listed["id"])
+        applications.check_students(source, source.text("student"), listed["id"])
         if (idle := len(listed) - len(students)) > 0:
             self._findings.warnings.append(
                 f"The students table has {counted(idle, 'student')} with no application. They"

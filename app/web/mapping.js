@@ -6,7 +6,7 @@ const PLACE = ["area", "x", "y", "latitude", "longitude"];
 const COLUMNS = {
   schools: ["school", "capacity", "name", ...PLACE, "max_extra", "min_extra", "seats_per_unit", "unit_cost"],
   students: ["student", "group", ...PLACE],
-  applications: ["student", "school", "rank", "priority", "score", "utility"],
+  applications: ["student", "school", "rank", "priority", "score", "utility", "group"],
 };
 const LAYOUTS = {
   row_per_choice: "one row per choice",

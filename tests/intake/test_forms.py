@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import oracle
 from tests.support.forms import FORMS, lists_of, text, workbook
-from tests.support.reading import options, read
+from tests.support.reading import options, read, refusal
 
 
 def market():
@@ -138,6 +138,17 @@ def test_a_cutoff_is_a_number_of_the_file_or_none(embedded, mapping, cutoff, adm
     assert (result["cutoffs"]["A"], bool(result["warnings"])) == (cutoff, cutoff is None)
     rows = embedded.rows(f"/v1/jobs/{job_id}/assignments.csv")
     assert [row["student"] for row in rows if row["school"]] == [admitted]
+
+
+def test_a_row_per_choice_gives_students_the_columns_that_their_rows_agree_on():
+    rows = "student,school,rank,group,area,x\ns,A,1,,North,1\ns,B,2,rural,South,1\nt,B,1,,South,2"
+    files = {"schools": "school,capacity\nA,1\nB,1", "applications": rows}
+    instance, warnings = read(files)
+    assert (instance.outline.groups, instance.outline.areas) == (["rural"], [])
+    assert instance.market.segments.student_group.tolist() == [0, 1]
+    assert warnings == "Not used from the applications table: 'area', 'x'."
+    [fault] = refusal(files, columns={"applications": {"area": "area"}})
+    assert (fault.row, fault.column) == (3, "area")
 
 
 def test_labels_that_differ_only_in_spelling_stay_apart_with_a_warning():
