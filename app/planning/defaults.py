@@ -73,6 +73,11 @@ def idle_settings(request: AnyJob, outline: Outline) -> list[str]:
         )
     if request.objective.unassigned_cost is not None and request.objective.unassigned_cost <= 1:
         warnings.append("'unassigned_cost' has no effect: it counts only above list length + 1.")
+    if isinstance(request, StudyJob) and request.objective.cost_weight:
+        warnings.append(
+            "'cost_weight' shapes the plans, but their losses count total rank alone, so a plan"
+            " that spends more looks better. Compare each plan's 'spending_charge' too."
+        )
     if isinstance(request, MatchJob):
         if request.objective.cost_weight:
             warnings.append("'cost_weight' has no effect on a match.")

@@ -182,6 +182,8 @@ def test_warnings_of_overfitting_no_gain_and_idle_settings(embedded):
     assert "Try 100 scenarios" in warnings(instance=GENERATED, **few)
     assert "includes zero" in warnings(instance=on_paper(), budget=0)
     assert "no effect" in warnings(instance=on_paper(), budget=1, scenarios=5, training="average")
+    study = {"kind": "study", "budget": 1, "objective": {"cost_weight": 0.5}}
+    assert "spends more" in warnings(instance=on_paper(), **study)
     strategic = {"budget": 1, "behavior": {"model": "ieum"}}
     assert "same as truthful" in warnings(instance=on_paper_with_utilities(), **strategic)
 
