@@ -57,8 +57,8 @@ def _vss(model, pairs, target):
     """`pairs` holds each of our studies with the authors' rows for the same case."""
     methods = {"average": "milp_l_constraints", "sampled": "lr"} if model == "um" else {}
 
-    def theirs(rows, training):
-        return float(rows[training, methods.get(training, "sa")]["evaluated"])
+    def theirs(rows, training, value="evaluated"):
+        return float(rows[training, methods.get(training, "sa")][value])
 
     def ours(study, training):
         planned = study["details"][model][training]["evaluations"][model]["planned"]
@@ -72,3 +72,8 @@ def _vss(model, pairs, target):
         for training in ("sampled", "average")
     )
     yield f"Our plans' fresh values against theirs, {model}", ", ".join(ratios), ""
+    fit = mean(
+        s["details"][model]["average"]["training"]["objective"] / theirs(r, "average", "objective")
+        for s, r in pairs
+    )
+    yield f"Our average plans on the average scenario, {model}", f"{fit - 1:+.2%}", ""
