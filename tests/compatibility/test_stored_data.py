@@ -1,0 +1,78 @@
+import json
+import shutil
+
+import pytest
+import sqlalchemy as sa
+from alembic import command
+from alembic.autogenerate import compare_metadata
+from alembic.config import Config
+from alembic.migration import MigrationContext
+
+from app.store import schema
+from app.store.database import Database
+from app.store.result_tables import metadata
+from tests.compatibility.record import RELEASES
+from tests.support.stack import STACKS, Stack, without_times
+
+
+def cut_to(now, then):
+    """Leave out the fields that were added since."""
+    if isinstance(now, dict) and isinstance(then, dict):
+        return {key: cut_to(now[key], then[key]) for key in now if key in then}
+    if isinstance(now, list) and isinstance(then, list) and len(now) == len(then):
+        return list(map(cut_to, now, then))
+    return now
+
+
+def copy_to_postgres(path, engine):
+    """Make the release's own schema, and fill it with the rows of its SQLite file."""
+    config, theirs, ours = Config(), sa.MetaData(), sa.MetaData()
+    config.set_main_option("script_location", str(RELEASES.parents[2] / "migrations"))
+    with sa.create_engine(f"sqlite:///{path}").connect() as source, engine.begin() as target:
+        config.attributes["connection"] = target
+        command.upgrade(config, source.scalar(sa.text("SELECT * FROM alembic_version")))
+        target.execute(sa.text("SET TIME ZONE 'UTC'"))
+        theirs.reflect(source)
+        ours.reflect(target)
+        for table in ours.sorted_tables:
+            rows = source.execute(theirs.tables[table.name].select()).mappings().all()
+            for row in rows if table.name != "alembic_version" else []:
+                target.execute(table.insert(), {k: v for k, v in row.items() if v is not None})
+
+
+@pytest.mark.parametrize("name", STACKS)
+@pytest.mark.parametrize("release", sorted(RELEASES.glob("*")), ids=lambda path: path.name)
+def test_what_a_release_stored_opens_whole_and_its_queued_jobs_run(
+    release, name, request, tmp_path
+):
+    server = request.getfixturevalue("postgres") if name == "postgres" else None
+    (tmp_path / "data").mkdir()
+    path = shutil.copy(release / "seatplan.db", tmp_path / "data")
+    with Stack(tmp_path, server, migrated=False) as stack:
+        if server:
+            copy_to_postgres(path, stack.engine())
+        api = stack.api("serve")
+        for path, then in json.loads((release / "answers.json").read_text()).items():
+            now = api.rows(path) if path.endswith(".csv") else api.get(path).json()
+            assert cut_to(now, then) == then
+        jobs = api.get("/v1/jobs").json()["items"]
+        assert len(jobs) == 10
+        for queued, finished in zip(jobs[:5], jobs[5:], strict=True):
+            now, then = (without_times(api.result(job["id"])) for job in (queued, finished))
+            assert rounded(cut_to(now, then) | {"version": ""}) == rounded(then | {"version": ""})
+            assert api.get(finished["links"]["report_xlsx"]).is_success
+
+
+def rounded(document):
+    return json.loads(json.dumps(document), parse_float=lambda text: round(float(text), 6))
+
+
+def test_the_migrations_make_the_tables_that_the_code_expects(stack):
+    database = Database(stack.engine().url.render_as_string(hide_password=False))
+    schema.migrate(database)
+    with database.write() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        connection.execute(sa.text("UPDATE alembic_version SET version_num = 'future'"))
+    with pytest.raises(schema.WrongSchema, match="later version"):
+        schema.migrate(database)
+    database.engine.dispose()
