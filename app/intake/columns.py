@@ -7,7 +7,8 @@ from app.errors import Findings, quoted, suggestion
 from app.intake.grid import Grid, normal
 from app.schemas.instances import TableName, UploadSettings
 
-PLACE = ["area", "x", "y", "latitude", "longitude"]
+COORDINATES = ["x", "y", "latitude", "longitude"]
+PLACE = ["area", *COORDINATES]
 RULES = ["seats_per_unit", "unit_cost", "max_extra", "min_extra"]
 COLUMNS: dict[TableName, list[str]] = {
     "schools": ["school", "capacity", "name", *PLACE, *RULES],
@@ -18,6 +19,7 @@ COLUMNS: dict[TableName, list[str]] = {
 }
 NUMBERED = re.compile(r"(choice|priority|score|utility)0*([1-9]\d{0,3})")
 TEXT = ("student", "school", "name", "group", "area", "choice")
+_ORDINAL = re.compile(r"^(\d+)(?:st|nd|rd|th)(choice)$")
 _ALIASES = {
     "school": ["schoolid"],
     "student": ["studentid"],
@@ -55,7 +57,8 @@ class Columns:
         return column in self.columns
 
     def _our_name(self, spelled: str) -> str | None:
-        if self.name == "applications" and (numbered := NUMBERED.fullmatch(normal(spelled))):
+        in_our_order = _ORDINAL.sub(r"\2\1", normal(spelled))
+        if self.name == "applications" and (numbered := NUMBERED.fullmatch(in_our_order)):
             return f"{numbered[1]} {numbered[2]}"
         return next((ours for ours in COLUMNS[self.name] if normal(ours) == normal(spelled)), None)
 
@@ -94,6 +97,20 @@ class Columns:
                 position = self._find(header)
                 if position is not None and position not in taken:
                     self.columns[column] = [position]
+        for column in {"student", "school"} & self.columns.keys() - stated:
+            self._check_against_its_id(column, taken)
+
+    def _check_against_its_id(self, column: str, taken: set[int]) -> None:
+        """Beside 'Student ID', 'Student' may be a name, which two children can share."""
+        [ours] = self.columns[column]
+        for rival in set(self._positions.get(f"{column}id", [])) - {ours, *taken}:
+            pairs = self.grid.cells[:, [ours, rival]].drop_nulls().unique()
+            if any(ids.is_duplicated().any() for ids in pairs):
+                self.header_fault(
+                    f"This column and {quoted(self.grid.headers[rival])} do not tell the same"
+                    f" {column}s apart. Say in settings.columns.{self.name} which is the id.",
+                    self.header_of(column),
+                )
 
     def _find(self, header: str) -> int | None:
         positions = self._positions.get(normal(header), [])

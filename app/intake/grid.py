@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 import polars as pl
@@ -29,6 +29,7 @@ class Grid:
     cells: pl.DataFrame  # trimmed text, null if empty; columns in the order of `headers`
     rows: pl.Series  # each row's number in the file
     passed_over: int = 0  # rows above the header that are too full to be a title
+    overhanging: list[int] = field(default_factory=list)  # rows with cells past the last header
 
     def fault(self, detail: str, row: int | None = None, column: str | None = None) -> Fault:
         place = {"file": self.file.field, "filename": self.file.filename, "sheet": self.sheet}
@@ -107,7 +108,7 @@ def grid(
 
 
 def _cells(grid: Grid, records: Iterator[list[str]], allowed: int, limits: Limits) -> pl.DataFrame:
-    """Cells beyond the header's own width mean that a row has shifted."""
+    """Cells beyond the header row, its blank end included, mean that a row has shifted."""
     width, first = len(grid.headers), grid.header_row + 1
     schema = dict.fromkeys(map(str, range(width)), pl.String)
     chunks = [pl.DataFrame(schema=schema).with_row_index("row")]
@@ -116,6 +117,8 @@ def _cells(grid: Grid, records: Iterator[list[str]], allowed: int, limits: Limit
             if len(row) != width:
                 if any(cell.strip() for cell in row[allowed:]):
                     raise Refused(422, [grid.fault(_too_wide(grid, len(row)), first + i)])
+                if any(cell.strip() for cell in row[width:]):
+                    grid.overhanging.append(first + i)
                 rows[i] = row[:width] + [""] * (width - len(row))
         chunk = pl.DataFrame(dict(zip(schema, zip(*rows, strict=True), strict=True)), schema)
         chunk = chunk.select(pl.all().str.strip_chars().replace("", None))

@@ -57,6 +57,7 @@ def settle_layout(table: Table, schools: Collection[str]) -> None:
         )
     if table.layout == "row_per_choice":
         _settle_preferences(table)
+        _check_that_ids_are_students(table)
     for kind in kinds if table.layout != "row_per_student" else []:
         if kind not in table:
             numbered = [table.header_of(f"{kind} {k}") for k in _numbers_of(table, kind)]
@@ -79,6 +80,18 @@ def _settle_preferences(table: Table) -> None:
         del table.columns["rank" if kind == "random_utility" else "utility"]
     elif "utility" not in table and kind != "distance":
         table.require("utility" if kind == "random_utility" else "rank")
+
+
+def _check_that_ids_are_students(table: Table) -> None:
+    if "student" not in table or "student" in table.stated or not table.unmapped():
+        return
+    header, ids = table.header_of("student"), table.grid.cells[:, table.columns["student"][0]]
+    if normal(header) == "id" and ids.n_unique() == len(ids) > 1:
+        table.header_fault(
+            "No two rows have the same id, so it may number the rows. Say in"
+            " settings.columns.applications which column is the student.",
+            header,
+        )
 
 
 def read_options(table: Table, schools: Collection[str]) -> Options:
@@ -227,7 +240,7 @@ def _school_named(table: Table, header: str, position: int, schools: Collection[
 def _check_that_cells_are_utilities(table: Table, rows: pl.DataFrame) -> None:
     value = pl.col("utility")
     counts_up = (value.sort() == pl.int_range(1, pl.len() + 1)).all()
-    like_ranks = rows.group_by("index").agg(counts_up)["utility"]
+    like_ranks = rows.filter(value != 0).group_by("index").agg(counts_up)["utility"]
     if like_ranks.sum() > 0.8 * len(like_ranks):
         table.header_fault(
             f"The cells of {counted(int(like_ranks.sum()), 'student')} run 1, 2, 3, …, so they may"

@@ -10,6 +10,8 @@ from app.intake.table import Table
 from app.schemas.fields import LARGEST_NUMBER
 from solver.rules import MOST_SEATS
 
+TOTAL = r"(?i)^((.* )?(sub)?total(e?s|e)?( g[eé](n[eé])?ral)?|totaal|suma?|summe|gesamt\w*):?$"
+
 _BOUNDS = {
     "capacity": (0, MOST_SEATS),
     "seats_per_unit": (1, MOST_SEATS),
@@ -26,11 +28,14 @@ _PAIRS = ("x", "y"), ("latitude", "longitude")
 
 def read_schools(table: Table) -> pl.DataFrame:
     schools = _roster(table, "school", SCHOOL_COLUMNS)
-    others, last = schools[:-1], schools.row(-1, named=True)
-    is_total = (last["id"] or "").casefold().rstrip(":") in ("total", "totals", "sum")
-    if is_total and len(others) and last["capacity"] == others["capacity"].sum():
-        table.findings.warnings.append("The schools table's last row is a total, and was left out.")
-        return others
+    sums_the_others = 2 * schools["capacity"] == schools["capacity"].sum()
+    totals = (schools["id"].str.contains(TOTAL) & sums_the_others).arg_true()
+    if len(totals) == 1 < len(schools):
+        table.total_row = row = table.grid.rows[totals[0]]
+        table.findings.warnings.append(
+            f"The schools table's row {row} is a total, and was left out."
+        )
+        return schools.filter(table.grid.rows != row)
     return schools
 
 

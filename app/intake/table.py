@@ -1,12 +1,12 @@
 """A table read by our column names, with a fault that names the cell for whatever is wrong."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import polars as pl
 
-from app.errors import Findings, counted, quoted, suggestion
-from app.intake.columns import COLUMNS, TEXT, Columns
+from app.errors import Findings, quoted
+from app.intake.columns import COORDINATES, TEXT, Columns
 from app.intake.grid import Grid
 from app.intake.numbers import decimal_marks, read_numbers
 from app.intake.workbook import BROKEN, EXACT
@@ -21,7 +21,8 @@ class Table(Columns):
         super().__init__(name, grid, settings, findings)
         self.layout: Layout | None = None
         self.height = len(grid.rows)
-        self._used: set[int] = set()
+        self.used: set[int] = set()  # positions
+        self.total_row: int | None = None  # a row that was left out as the sum of the others
 
     def complain(self, wrong: pl.Series, header: str, detail: Callable[[int], str] | str) -> None:
         """Add a fault for each row that is wrong; `detail` is given its index."""
@@ -36,7 +37,7 @@ class Table(Columns):
 
     def cells(self, position: int, required: bool = False) -> pl.Series:
         cells, header = self.grid.cells.to_series(position), self.grid.headers[position]
-        self._used.add(position)
+        self.used.add(position)
         self.complain(
             cells == BROKEN, header, "The cell holds an error or an uncalculated formula."
         )
@@ -67,8 +68,9 @@ class Table(Columns):
     ) -> pl.Series:
         cells, header = self.cells(position, required), self.grid.headers[position]
         often_thousands = whole or position in self.columns.get("unit_cost", [])
+        decimal = self._decimal(position)
         values, ambiguous = read_numbers(
-            cells, self._decimal, point_is_usual=self.grid.delimiter != ";" and not often_thousands
+            cells, decimal, point_is_usual=self.grid.delimiter != ";" and not often_thousands
         )
 
         def cell(i: int) -> str:
@@ -79,7 +81,7 @@ class Table(Columns):
             ambiguous, header, lambda i: f"The mark in {cell(i)} may be decimal or thousands. {fix}"
         )
         unreadable = values.is_null() & (cells != BROKEN) & ~ambiguous
-        mark = f" with the decimal mark '{self._decimal}'" if self._decimal else ""
+        mark = f" with the decimal mark '{decimal}'" if decimal else ""
         self.complain(unreadable, header, lambda i: f"{cell(i)} is not a number{mark}.")
         low, high = bounds
         outside = ~values.is_between(low, high)
@@ -96,32 +98,31 @@ class Table(Columns):
             for position in self.columns[column]
         ]
 
-    @cached_property
-    def _decimal(self) -> str | None:
-        if self.settings.decimal:
-            return self.settings.decimal
-        numeric = {p for ours, at in self.columns.items() if not ours.startswith(TEXT) for p in at}
-        if self.layout == "students_by_schools":
-            numeric |= set(self.unmapped())
-        cells = [self.grid.cells.to_series(position) for position in numeric]
-        marks = decimal_marks(pl.concat(cells)) if cells else set()
-        if len(marks) > 1:
-            self.header_fault("Its numbers mix decimal points and commas. Set settings.decimal.")
-        return max(marks, default=None)
+    def _decimal(self, position: int) -> str | None:
+        """Coordinates are often pasted in with points, so theirs say nothing of other columns."""
+        in_places, in_others = self._proved_marks
+        if position in self._positions_of(COORDINATES):
+            return in_places or self.settings.decimal or in_others
+        return self.settings.decimal or in_others or ("," if in_places == "," else None)
 
-    def warn_of_what_is_unused(self) -> None:
-        if self.grid.passed_over:
-            self.findings.warnings.append(
-                f"The {self.name} table's header is row {self.grid.header_row}, so"
-                f" {counted(self.grid.passed_over, 'full row')} above it had to be left out."
-            )
-        unused = [h for p, h in enumerate(self.grid.headers) if h and p not in self._used]
-        if unused:
-            missing = [column for column in COLUMNS[self.name] if column not in self]
-            missing = [column for column in missing if column not in map(str.casefold, unused)]
-            hints = "".join(suggestion(header.casefold(), missing) for header in unused[:20])
-            names = ", ".join(map(quoted, unused[:20])) + (", …" if len(unused) > 20 else "")
-            self.findings.warnings.append(f"Not used from the {self.name} table: {names}.{hints}")
+    def _positions_of(self, columns: Iterable[str]) -> set[int]:
+        return {position for column in columns for position in self.columns.get(column, [])}
+
+    @cached_property
+    def _proved_marks(self) -> tuple[str | None, str | None]:
+        """The decimal marks that the coordinates prove, and that the other numbers do."""
+        places = self._positions_of(COORDINATES)
+        others = self._positions_of(c for c in self.columns if not c.startswith(TEXT)) - places
+        if self.layout == "students_by_schools":
+            others |= set(self.unmapped())
+        return self._mark_in(places), self._mark_in(others)
+
+    def _mark_in(self, positions: set[int]) -> str | None:
+        cells = [self.grid.cells.to_series(position) for position in positions]
+        marks = decimal_marks(pl.concat(cells)) if cells else set()
+        if len(marks) > 1 and not self.settings.decimal:
+            self.header_fault("Its numbers mix decimal points and commas. Set settings.decimal.")
+        return (self.settings.decimal or ".") if len(marks) > 1 else max(marks, default=None)
 
     def preview(self) -> TablePreview:
         headers = [header.replace(EXACT, "") for header in self.grid.headers]

@@ -9,6 +9,7 @@ import polars as pl
 from app.errors import Findings, Refused, counted, quoted, suggestion
 from app.intake import applications
 from app.intake.columns import known_headers
+from app.intake.doubts import doubts
 from app.intake.draft import Draft, check_size
 from app.intake.files import File, decoded
 from app.intake.grid import Grid, grid, normal, text_grid
@@ -47,7 +48,7 @@ class TableReader:
         students = self._students()
         findings.raise_any()
         for table in tables.values():
-            table.warn_of_what_is_unused()
+            findings.warnings += doubts(table)
         return applications.draft_of(schools, students, options)
 
     def _open(self, files: dict[str, File]) -> None:
@@ -136,7 +137,13 @@ class TableReader:
 
     def _sheet_grid(self, name: TableName, file: File, book: Workbook, sheet: str) -> Grid:
         known = known_headers(name, self._settings)
-        return grid(file, book.rows(sheet), known, self._limits, sheet)
+        found = grid(file, book.rows(sheet), known, self._limits, sheet)
+        if found.rows.is_in(book.merged_rows[sheet]).any():
+            self._findings.warnings.append(
+                f"The {name} table has cells merged over several rows. Each of those rows got the"
+                " whole value, not a share of it."
+            )
+        return found
 
     def _options(self, schools: pl.Series, ids: set[str]) -> Options:
         separate = self.tables.get("scores") or self.tables.get("priorities")

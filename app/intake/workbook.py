@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
@@ -22,6 +23,8 @@ _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^>]* t="e"[^>]*(?<!/)>.*?</c>', re.DOTA
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _BROKEN_CELL = rb'<c r="\1" t="str"><v>#ERROR&#2;</v></c>'
 
+_Place = tuple[int, int]  # row and column, from 0
+
 
 def is_workbook(file: File) -> bool:
     return file.content.startswith((_ZIP, _OLE))
@@ -38,13 +41,29 @@ class Workbook:
                 "This cannot be read as an Excel workbook. It may be damaged or have a password."
             ) from None
         self.sheets: list[str] = self._book.sheet_names
+        self.merged_rows: dict[str, list[int]] = {}  # by sheet read: rows filled from one above
 
     def rows(self, sheet: str) -> Iterator[list[str]]:
         try:
-            cells = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            found = self._book.get_sheet_by_name(sheet)
+            cells = found.to_python(skip_empty_area=False)
         except (CalamineError, ValueError, OverflowError):
             raise self._file.refusal(f"The sheet {sheet} is damaged.") from None
+        self.merged_rows[sheet] = _fill_down(cells, found.merged_cell_ranges or [])
         return ([_text(cell) for cell in row] for row in cells)
+
+
+def _fill_down(cells: list[list[Any]], merged: list[tuple[_Place, _Place]]) -> list[int]:
+    """Give a merged cell's value to the rows that it spans, and return their numbers."""
+    filled = []
+    for (top, left), (bottom, _) in merged:
+        for below in range(top + 1, min(bottom + 1, len(cells))):
+            row = cells[below]
+            if row[left : left + 1] != [""] or all(cell == "" for cell in row):
+                break
+            row[left] = cells[top][left]
+            filled.append(below + 1)
+    return filled
 
 
 def _text(cell: object) -> str:

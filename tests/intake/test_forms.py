@@ -1,5 +1,7 @@
+import io
 import random
 
+import openpyxl
 import pytest
 
 from tests.support import oracle
@@ -101,6 +103,45 @@ def test_repeats_and_gaps_are_mended_and_counted_and_unknown_schools_dropped_on_
     assert options(instance) == {"1": ["B", "A"], "2": ["B", "A"], "3": [], "4": []}
     for words in ("1 case of a school", "2 gaps", "1 application to 1 unknown", "total", "colour"):
         assert words in warnings
+
+
+@pytest.mark.parametrize("settings", [{}, {"decimal": ","}])
+def test_coordinates_may_have_points_beside_decimal_commas(settings):
+    schools = "school;capacity;unit_cost;lat;lon\nA;1.000;2,5;-33.45;-70.661"
+    instance, _ = read({"schools": schools, "applications": "student,1st choice\ns,A"}, **settings)
+    found = instance.outline.schools
+    assert (found.capacity, found.unit_cost, found.longitude) == ([1000], [2.5], [-70.661])
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows():
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Title"], ["school", "capacity", "area"], [], ["A", 1, "N"], ["B", 1], ["C", 1]):
+        book.active.append(row)
+    for cells in ("A1:C1", "A2:A3", "B2:B3", "C2:C3", "C4:C5"):
+        book.active.merge_cells(cells)
+    book.save(stream)
+    instance, warnings = read({"schools": stream.getvalue(), "applications": "id,choice 1\ns,A"})
+    assert instance.outline.schools.area == ["N", "N", None]
+    assert "merged" in warnings
+
+
+@pytest.mark.parametrize(
+    ("file", "content", "words", "seats"),
+    [
+        ("schools", "school,capacity\nGrand Total,3\nA,1\nB,2", "row 2 is a total", 3),
+        ("schools", "school,capacity\nA,1\nB,2\nNorth Total,1", "a note, first row 4", 4),
+        ("schools", "school,capacity,\nA,1\nB,2,500", "no header, first in row 3", 3),
+        ("schools", "school,,capacity\nA,,1\nB,2,500", "no header, first in row 3", 501),
+        ("applications", "student,school,rank\ns,A,1\nSource: Ministry", "a note, first row 3", 1),
+        ("applications", "student,A\ns,2.5\nTotal,2.5", "a note, first row 3", 1),
+        ("applications", "student,choice 1\n1.23457E+11,A\n#N/A,A", "2 cells like", 1),
+    ],
+)
+def test_a_doubtful_row_or_cell_draws_a_warning(file, content, words, seats):
+    files = {"schools": "school,capacity\nA,1", "applications": "student,school,rank\ns,A,1"}
+    instance, warnings = read(files | {file: content})
+    assert words in warnings
+    assert sum(instance.outline.schools.capacity) == seats
 
 
 def test_a_blank_corner_is_part_of_the_header():
