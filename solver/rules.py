@@ -80,7 +80,10 @@ class Rules:
 
     def starting_plan(self) -> Ints:
         """Return `rest`, less the removals that its committed seats need to be paid for."""
-        units = self.rest.copy()
+        return self.cut_to_budgets(self.rest)
+
+    def cut_to_budgets(self, wanted: Ints) -> Ints:
+        units = wanted.copy()
         for within_area in (True, False):
             for school in np.flatnonzero(units > self.low):
                 area_slack = self.area_slack(units)[self.area[school]]

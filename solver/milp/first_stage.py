@@ -27,7 +27,7 @@ class PlanVariables:
         rules = self.rules
         units = np.clip(np.floor(values + 1e-4), rules.low, rules.high).astype(np.int64)
         if not rules.allows(units):  # a budget was passed, within the solver's tolerance
-            return rules.starting_plan()
+            return rules.cut_to_budgets(units)
         remainder = values - units
         for school in np.argsort(-remainder, kind="stable")[: (remainder > 1e-4).sum()]:
             units[school] += rules.room(units)[school] > 0
