@@ -18,7 +18,7 @@ from app.reports.workbook import XLSX, report_xlsx
 from app.schemas.jobs import JobOut, TableList
 from app.schemas.problems import Fault
 from app.schemas.requests import stored_request
-from app.schemas.results import RESULTS, AnyResult, PlanRow
+from app.schemas.results import RESULTS, AnyResult, PlanRow, SweepResult
 from app.store import instances, views
 from app.store.result_rows import headline_plan, plans_in
 from app.store.result_tables import RESULT_TABLES, column_names
@@ -61,12 +61,11 @@ def _succeeded(connection: sa.Connection, job_id: str) -> JobOut:
 def _finished(service: Service, job_id: str) -> Finished:
     with service.database.read() as connection:
         job = _succeeded(connection, job_id)
-        document, outline = (
-            views.document(connection, job_id),
-            instances.outline(connection, job.instance_id),
-        )
+        document = views.document(connection, job_id)
+        outline = instances.outline(connection, job.instance_id)
+        warnings = instances.warnings(connection, job.instance_id)
     result = RESULTS[job.kind].model_validate_json(document)
-    return Finished(job, stored_request(job.request), outline, result)
+    return Finished(job, stored_request(job.request), outline, result, warnings)
 
 
 async def _slowly(service: Service, work: Callable[[], Response]) -> Response:
@@ -95,6 +94,8 @@ async def get_plan_csv(job_id: PathId, service: ServiceOf, plan: PlanName = None
     def work() -> Response:
         result = _finished(service, job_id).result
         plans, name = plans_in(result), headline_plan(result) if plan is None else plan
+        if isinstance(result, SweepResult):
+            name = name.removesuffix(".0")  # as JSON spells a whole budget
         if name not in plans:
             detail = f"The job has no such plan; it has {', '.join(map(quoted, plans))}."
             raise Refused(422, [Fault(detail=detail, parameter="plan")])

@@ -13,6 +13,7 @@ from app.cli.client import Away, Client
 from app.cli.failure import Failure
 from app.reports import words
 from app.schemas.jobs import JobOut
+from app.schemas.requests import Objective
 from app.schemas.results import RESULTS, AnyResult, EvaluateResult, SweepResult
 from app.store.result_rows import headline_plan, plans_in
 from app.store.result_tables import RESULT_TABLES
@@ -78,12 +79,12 @@ def _label(job: JobOut) -> str:
     if progress.phase == "queued":
         return "waiting for a worker (a new one first compiles its kernels)"
     best = progress.best_objective
-    return progress.phase + (f", best total rank {words.number(best)}" if best is not None else "")
+    return progress.phase + (f", best total {words.number(best)}" if best is not None else "")
 
 
 def deliver(client: Client, job: JobOut, folder: Path) -> None:
     document = client.call("GET", job.links["result"]).content
-    _print(RESULTS[job.kind].model_validate_json(document))
+    _print(RESULTS[job.kind].model_validate_json(document), job)
     downloads = {name: job.links[name.replace(".", "_")] for name in _FILES}
     for name, path in client.call("GET", job.links["tables"]).json()["tables"].items():
         downloads[f"{'' if name == 'assignments' else 'tables/'}{Path(name).name}.csv"] = path
@@ -97,8 +98,8 @@ def deliver(client: Client, job: JobOut, folder: Path) -> None:
     out.print(f"\nSaved in {folder}: open report.html, or see plan.csv and report.xlsx.")
 
 
-def _print(result: AnyResult) -> None:
-    decision, paragraphs = words.in_words(result)
+def _print(result: AnyResult, job: JobOut) -> None:
+    decision, paragraphs = words.in_words(result, Objective(**job.request["objective"]))
     out.print(f"\n{plain(decision)}\n", style="bold")
     changed = [row for row in plans_in(result)[headline_plan(result)] if row.extra_seats]
     changed.sort(key=lambda row: -abs(row.extra_seats))

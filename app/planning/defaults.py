@@ -1,17 +1,14 @@
-"""Fill in the defaults that depend on the instance, and say which settings have no effect."""
+"""Fill in the defaults that depend on the instance."""
 
 from typing import Any
 
-from app.errors import Findings, counted
+from app.errors import Findings
 from app.instance import Outline
-from app.planning.inputs import job_rules, models_of
-from app.schemas.instances import SchoolRules
 from app.schemas.requests import (
     AnyJob,
     EvaluateJob,
     MatchJob,
     PlanJob,
-    SearchingJob,
     SingleBehaviorJob,
     StudyJob,
 )
@@ -59,45 +56,3 @@ def _share_tables(
         )
     evaluation = max(0, min(most["evaluation_scenarios"], left))
     return {"scenarios": training or None, "evaluation_scenarios": evaluation}
-
-
-def idle_settings(request: AnyJob, outline: Outline) -> list[str]:
-    """Return warnings for settings that are valid, but change nothing in this job."""
-    warnings, limit = [], request.behavior.list_limit
-    if request.scenarios and not outline.scenarios and not samples_training(request):
-        warnings.append("'scenarios' has no effect, because this job samples none for training.")
-    if set(models_of(request)) != {"um"} and (limit is None or limit >= outline.longest_list):
-        warnings.append(
-            "Students may list all their options, so strategic behavior is the same as truthful."
-            " Set a lower behavior.list_limit to tell them apart."
-        )
-    if request.objective.unassigned_cost is not None and request.objective.unassigned_cost <= 1:
-        warnings.append("'unassigned_cost' has no effect: it counts only above list length + 1.")
-    if isinstance(request, StudyJob) and request.objective.cost_weight:
-        warnings.append(
-            "'cost_weight' shapes the plans, but their losses count total rank alone, so a plan"
-            " that spends more looks better. Compare each plan's 'spending_charge' too."
-        )
-    if isinstance(request, MatchJob):
-        if request.objective.cost_weight:
-            warnings.append("'cost_weight' has no effect on a match.")
-        return warnings
-    if not request.evaluation_scenarios:
-        warnings.append(
-            "There are no evaluation scenarios. The training objective flatters the plan, which"
-            " was chosen to lower it."
-        )
-        if request.growth and not samples_training(request):
-            warnings.append("'growth' has no effect: the average scenario is the lists as given.")
-    for name in SchoolRules.model_fields:
-        general = getattr(request.rules, name)
-        own = sum(value not in (None, general) for value in getattr(outline.schools, name))
-        if general is not None and own:
-            warnings.append(
-                f"'rules.{name}' does not hold at {counted(own, 'school')} for which the instance"
-                " has its own value. Only 'rules.schools' overrides that."
-            )
-    rules = job_rules(outline, request)
-    if isinstance(request, SearchingJob) and rules.budget and not rules.room(rules.low).any():
-        warnings.append("The rules leave no choice: no school can get a further unit.")
-    return warnings

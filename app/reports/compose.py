@@ -2,6 +2,7 @@
 
 import json
 
+from app.planning.defaults import samples_training
 from app.planning.inputs import budgets_of, models_of
 from app.reports import words
 from app.reports.content import Cell, Curve, Finished, Report, Section
@@ -24,13 +25,18 @@ _DEMANDS = {
 
 
 def compose(finished: Finished) -> Report:
-    decision, effects = words.in_words(finished.result)
+    decision, effects = words.in_words(finished.result, finished.request.objective)
     return Report(
         title=finished.outline.name or "Capacity plan",
         decision=decision,
         effects=effects,
         warnings=finished.result.warnings,
-        sections=[*_sections(finished), *_all_plans(finished), _assumptions(finished)],
+        sections=[
+            *_sections(finished),
+            *_all_plans(finished),
+            *_reading(finished),
+            _assumptions(finished),
+        ],
         request=json.dumps(_stated(finished.job.request), ensure_ascii=False),
     )
 
@@ -78,8 +84,8 @@ def _comparison(result: EvaluateResult) -> list[Section]:
     differences = Section(
         "Differences",
         "On the same simulated years. A difference whose interval includes zero may be chance.",
-        ["Plan", "Compared with", "Further gain", "Further students placed"],
-        [[each.plan, each.other, each.gain, each.entering] for each in result.differences],
+        ["Plan", "Compared with", "Further gain", "Change in students with no place"],
+        [[each.plan, each.other, each.gain, each.unassigned] for each in result.differences],
     )
     return [plans, differences] if differences.rows else [plans]
 
@@ -159,6 +165,12 @@ def _all_plans(finished: Finished) -> list[Section]:
     return [Section("All the plans", note, ["School", *plans], rows, worth_showing=changed)]
 
 
+def _reading(finished: Finished) -> list[Section]:
+    new = [each for each in finished.instance_warnings if each not in finished.result.warnings]
+    note = "What was mended, left out or in doubt. Every figure rests on the data as it was read."
+    return [Section("How the data was read", note, ["Note"], [[each] for each in new])] * bool(new)
+
+
 def _stated(request: dict[str, object]) -> dict[str, object]:
     """Leave out the fields that were not set. An empty plan is a value, so plans stay whole."""
     nested = {
@@ -185,7 +197,7 @@ def _assumptions(finished: Finished) -> Section:
         ["Rules of the job", json.dumps(rules, ensure_ascii=False) if rules else None],
         ["Objective", None if objective == {"cost_weight": 0} else json.dumps(objective)],
         ["Growth in students, %", 100 * (job.request.get("growth") or 0) or None],
-        ["Simulated years in planning", request.scenarios],
+        ["Simulated years in planning", request.scenarios if samples_training(request) else None],
         ["Simulated years in evaluation", job.request.get("evaluation_scenarios")],
         ["Seed", str(request.seed)],
         ["Seatplan version", finished.result.version],

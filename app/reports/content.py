@@ -17,6 +17,7 @@ class Finished:
     request: AnyJob
     outline: Outline
     result: AnyResult
+    instance_warnings: list[str]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from app.errors import counted
 from app.schemas.evaluation import Estimate, Evaluation, Summary
+from app.schemas.requests import Objective
 from app.schemas.results import (
     AnyResult,
     EvaluateResult,
@@ -53,25 +54,32 @@ def decision(plan: list[PlanRow]) -> str:
     return (" and ".join(added + removed) or "add no seats").capitalize() + "."
 
 
-def in_words(result: AnyResult) -> tuple[str, list[str]]:
+def in_words(result: AnyResult, objective: Objective) -> tuple[str, list[str]]:
     """Return the decision, and paragraphs on its effect."""
     match result:
         case PlanResult():
-            return decision(result.plan), _plan(result)
+            return decision(result.plan), _plan(result, objective)
         case MatchResult():
-            return _match(result)
+            return _match(result, objective)
         case EvaluateResult():
-            return _evaluate(result)
+            return _evaluate(result, objective)
         case SweepResult():
             last = result.points[-1]
-            return f"With a budget of {money(last.budget)}: {decision(last.plan).lower()}", _plan(
-                last
-            )
+            headline = f"With a budget of {money(last.budget)}: {decision(last.plan).lower()}"
+            return headline, _plan(last, objective)
         case StudyResult():
-            return _study(result)
+            return _study(result, objective)
 
 
-def _effect(summary: Summary) -> list[str]:
+def _points(objective: Objective) -> str:
+    weighted = ", times the weight of their group" if objective.group_weights else ""
+    meaning = f"A point is one student moving up one place on their list{weighted}."
+    if objective.unassigned_cost:
+        meaning += f" Having no place counts as at least place {money(objective.unassigned_cost)}."
+    return meaning
+
+
+def _effect(summary: Summary, objective: Objective) -> list[str]:
     gain, before = summary.gain, summary.baseline.objective.mean
     share = f", or {abs(gain.mean) / before:.1%}" if before else ""
     hurt = ""
@@ -83,8 +91,8 @@ def _effect(summary: Summary) -> list[str]:
         f" Students with no place go from {number(summary.baseline.unassigned.mean)} to"
         f" {number(summary.planned.unassigned.mean)}.",
         f"The total rank {'falls' if gain.mean >= 0 else 'rises'} by {number(abs(gain.mean))}"
-        f" points{share} (95% interval of the gain: {interval(gain)}). A point is one student"
-        " moving up one place on their list. These are means over"
+        f" points{share} (95% interval of the gain: {interval(gain)}). {_points(objective)}"
+        " These are means over"
         f" {counted(summary.scenarios, 'simulated year')} not used to choose the plan.",
     ]
 
@@ -109,18 +117,25 @@ def _quality(training: TrainingFigures) -> list[str]:
     return [*stopped, f"{basis}, no allowed plan has a total more than {training.gap:.2%} lower."]
 
 
-def _plan(result: PlanResult) -> list[str]:
+def _plan(result: PlanResult, objective: Objective) -> list[str]:
     training, evaluation = result.training, result.evaluation
     if evaluation:
-        paragraphs = _effect(evaluation) + _against_thumbs(evaluation)
+        paragraphs = _effect(evaluation, objective) + _against_thumbs(evaluation)
     else:
+        charge = objective.cost_weight * result.spent
         paragraphs = [
             f"In planning, the total rank goes from {number(training.baseline_objective)} to"
-            f" {number(training.objective)}. The plan was not evaluated on other years."
+            f" {number(training.objective - charge)} points. {_points(objective)} The plan was not"
+            " evaluated on other years."
         ]
     paragraphs.append(
         " ".join([f"It spends {money(result.spent)} of the budget.", *_quality(training)])
     )
+    if objective.cost_weight:
+        paragraphs.append(
+            f"The plan was chosen by its total rank plus {money(objective.cost_weight)} points for"
+            " each unit of budget spent."
+        )
     if result.replications and result.replications.gap_bound is not None:
         paragraphs.append(
             f"With 95% confidence, the best possible plan is at most"
@@ -129,15 +144,16 @@ def _plan(result: PlanResult) -> list[str]:
     return paragraphs
 
 
-def _match(result: MatchResult) -> tuple[str, list[str]]:
+def _match(result: MatchResult, objective: Objective) -> tuple[str, list[str]]:
     placed, first = sum(result.by_rank), sum(result.by_rank[:1])
     return f"{placed:,} of {counted(placed + result.unassigned, 'student')} get a place.", [
-        f"Of them, {first:,} get their first choice. The total rank is {number(result.objective)}."
-        " This is one matching of the average year, so it has no interval."
+        f"Of them, {first:,} get their first choice. The total rank is {number(result.objective)}"
+        f" points. {_points(objective)} This is one matching of the average year, so it has no"
+        " interval."
     ]
 
 
-def _evaluate(result: EvaluateResult) -> tuple[str, list[str]]:
+def _evaluate(result: EvaluateResult, objective: Objective) -> tuple[str, list[str]]:
     name, best = max(result.evaluations.items(), key=lambda item: item[1].gain.mean)
     close = [
         each.other if each.plan == name else each.plan
@@ -146,10 +162,11 @@ def _evaluate(result: EvaluateResult) -> tuple[str, list[str]]:
     ]
     verdict = " gains most" if len(result.evaluations) > 1 else ""
     doubts = [f"It cannot be told apart from “{other}”." for other in close]
-    return f"The plan “{name}”{verdict}: {decision(best.plan).lower()}", _effect(best) + doubts
+    headline = f"The plan “{name}”{verdict}: {decision(best.plan).lower()}"
+    return headline, _effect(best, objective) + doubts
 
 
-def _study(result: StudyResult) -> tuple[str, list[str]]:
+def _study(result: StudyResult, objective: Objective) -> tuple[str, list[str]]:
     robust, evaluation = result.robust, result.robust_evaluation
     if robust is None or evaluation is None:
         return "The study has not finished.", []
@@ -159,7 +176,7 @@ def _study(result: StudyResult) -> tuple[str, list[str]]:
         " plans studied: under any of the behaviors, its estimated total rank is at most"
         f" {number(max(robust.worst_loss or 0, 0))}% above that of the plan made for that"
         " behavior.",
-        *_effect(evaluation),
+        *_effect(evaluation, objective),
     ]
     searches = [plan.training for plans in result.details.values() for plan in plans.values()]
     if stopped := sum(each.stop_reason == "stopped_by_user" for each in searches):

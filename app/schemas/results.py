@@ -96,7 +96,8 @@ class EvaluateResult(Result):
 class SweepPoint(PlanResult):
     budget: float
     marginal_gain: Estimate | None = Field(
-        description="Gain per unit of budget beyond the point before, or beyond no plan at all."
+        description="Gain per unit of budget beyond the point before. For the first point, beyond"
+        " no plan at all; or `null` if seats may be removed, since then a budget of 0 can gain."
     )
 
 

@@ -65,6 +65,11 @@ def outline(connection: sa.Connection, instance_id: str) -> Outline:
     return Outline.model_validate_json(connection.execute(query).scalar_one())
 
 
+def warnings(connection: sa.Connection, instance_id: str) -> list[str]:
+    query = sa.select(instances.c.summary).where(instances.c.id == instance_id)
+    return list(connection.execute(query).scalar_one()["warnings"])
+
+
 def arrays(connection: sa.Connection, instance_id: str) -> bytes:
     query = sa.select(instance_chunks.c.content).where(instance_chunks.c.instance_id == instance_id)
     return b"".join(connection.scalars(query.order_by(instance_chunks.c.position)))

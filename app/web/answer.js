@@ -59,7 +59,7 @@ function showProgress(job) {
   say(PHASES[phase]);
   byId("running").hidden = false;
   byId("progress").value = fraction;
-  byId("best").textContent = best === null ? "" : `Best total rank so far: ${count(best)} (lower is better).`;
+  byId("best").textContent = best === null ? "" : `Best total so far: ${count(best)} (lower is better).`;
   byId("stop").disabled = job.stop_requested || !["searching", "certifying"].includes(phase);
   for (const action of ["stop", "cancel"]) {
     byId(action).onclick = () => {

@@ -184,8 +184,24 @@ def test_warnings_of_overfitting_no_gain_and_idle_settings(embedded):
     assert "no effect" in warnings(instance=on_paper(), budget=1, scenarios=5, training="average")
     study = {"kind": "study", "budget": 1, "objective": {"cost_weight": 0.5}}
     assert "spends more" in warnings(instance=on_paper(), **study)
+    grown = {"instance": on_paper(), "budget": 1, "growth": 1}
+    assert "overlooking growth" in warnings(kind="study", **grown)
+    assert "'growth' has no effect" in warnings(training="average", **grown)
+    assert "'growth'" not in warnings(**grown)
+    low = {"budget": 1, "objective": {"unassigned_cost": 3}}
+    assert "list 2 or more" in warnings(instance=on_paper(), **low)
+    half_priced = on_paper()
+    half_priced["schools"][0]["unit_cost"] = 500
+    assert "none for 1 school, such as 'B'" in warnings(instance=half_priced, budget=1)
     strategic = {"budget": 1, "behavior": {"model": "ieum"}}
     assert "same as truthful" in warnings(instance=on_paper_with_utilities(), **strategic)
+
+
+@pytest.mark.parametrize("method", ["asg", "lr", "milp"])
+def test_a_budget_just_short_of_a_further_unit_is_kept_and_used(embedded, method):
+    money = {"budget": 1_999_999, "rules": {"unit_cost": 1_000_000}}
+    result = embedded.run(instance=on_paper(), training="average", method={"name": method}, **money)
+    assert result["spent"] == 1_000_000
 
 
 @pytest.mark.parametrize("method", ["asg", "lr", "ls", "sa"])

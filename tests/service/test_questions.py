@@ -47,6 +47,13 @@ def test_sweep(api):
     assert [p["marginal_gain"] and p["marginal_gain"]["mean"] for p in points] == [None, 2, 2, 0]
     rows = api.rows(f"/v1/jobs/{job_id}/tables/sweep.csv")
     assert [(row["gain"], row["marginal_gain"]) for row in rows[1:3]] == [("2", "2"), ("4", "2")]
+    assert api.rows(f"/v1/jobs/{job_id}/plan.csv?plan=1.0")[0]["extra_seats"] == "1"
+
+
+def test_what_moving_seats_gains_is_not_put_down_to_the_budget(embedded):
+    job = {"kind": "sweep", "instance": on_paper_with_utilities(), "budgets": [1]}
+    assert embedded.run(**job)["points"][0]["marginal_gain"]["mean"] == 2
+    assert embedded.run(**job, rules={"min_extra": -1})["points"][0]["marginal_gain"] is None
 
 
 @pytest.mark.parametrize("model", MODELS)

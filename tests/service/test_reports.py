@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from tests.support.forms import text
-from tests.support.instances import GENERATED, QUICK, on_paper
+from tests.support.instances import GENERATED, QUICK, on_paper, on_paper_with_utilities
 
 HOSTILE = ["=1+1", "<script>alert(1)</script>", "@SUM(A1)", "'; DROP TABLE jobs; --", "<r>x</r>"]
 
@@ -67,6 +67,28 @@ def test_every_kind_of_job_has_its_report(embedded, job, title, charts):
     assert title in page.texts
     assert title in book.sheetnames
     assert page.tags.count("svg") == charts
+
+
+def test_a_report_says_what_its_points_count(embedded):
+    job = {"instance": on_paper(), "budget": 1, "training": "average", "evaluation_scenarios": 0}
+    objective = {"cost_weight": 0.5, "group_weights": {"low income": 2}}
+    page = reports(embedded, **job, objective=objective)[2]
+    for words in ("total rank goes from 10 to 8 ", "weight of their group", "plus 0.5 points"):
+        assert words in page.text
+
+
+def test_a_comparison_counts_those_who_lose_their_place(embedded):
+    plans = {"fewer": {"B": -1}, "none": {}}
+    book = reports(embedded, kind="evaluate", instance=on_paper_with_utilities(), plans=plans)[3]
+    assert dict(zip(*book["Differences"].values, strict=True))[
+        "Change in students with no place"
+    ] == pytest.approx(1)
+
+
+def test_a_report_repeats_what_was_left_out_of_the_files(embedded):
+    files = {"schools": "school,capacity\nA,0", "applications": "student,choice 1\ns,A\nt,Z"}
+    stored = embedded.send_files(files, {"unknown_schools": "drop"}).json()
+    assert "Dropped 1 application" in reports(embedded, instance_id=stored["id"], budget=1)[2].text
 
 
 @pytest.mark.parametrize("name", HOSTILE)

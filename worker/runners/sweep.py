@@ -27,7 +27,8 @@ def run_sweep(work: Work, request: SweepJob) -> SweepResult:
         budget, gain = 0.0, evaluation.baseline[Metric.GAIN]
         for point, plan in zip(result.points, plans, strict=True):
             further = evaluation.of(plan)[Metric.GAIN] - gain
-            if point.budget > budget:
+            # Where seats can be moved, no money at all already gains some unknown amount.
+            if point.budget > budget and (point is not result.points[0] or widest.low.min() >= 0):
                 point.marginal_gain = shown(estimate(further / (point.budget - budget)))
             budget, gain = point.budget, gain + further
     result.warnings = [
