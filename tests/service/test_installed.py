@@ -25,7 +25,7 @@ def test_the_wheel_alone_runs_the_main_job_with_a_service_of_its_own(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "app.cli.main", *command],
         cwd=tmp_path,
-        env=CLEAN_ENVIRONMENT | {"PYTHONPATH": str(site)},
+        env=CLEAN_ENVIRONMENT | {"PYTHONPATH": f"{site}:{CLEAN_ENVIRONMENT['PYTHONPATH']}"},
         check=True,
     )
     assert json.loads((tmp_path / "result.json").read_text())["spent"] == 3

@@ -41,7 +41,7 @@ def test_no_500_and_no_answer_outside_the_schema(stack):
     run = subprocess.run(
         [Path(SEATPLAN).with_name("st"), "run", f"{api.base_url}/openapi.json", *options.split()],
         cwd=stack.folder,
-        env=CLEAN_ENVIRONMENT | {"NO_PROXY": "127.0.0.1"},
+        env=CLEAN_ENVIRONMENT | {"NO_PROXY": "127.0.0.1", "HIDDEN_MODULES": ""},
         capture_output=True,
         text=True,
     )

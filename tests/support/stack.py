@@ -9,10 +9,12 @@ import signal
 import subprocess
 import sys
 import uuid
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import httpx
 import sqlalchemy as sa
+from packaging.utils import canonicalize_name
 
 from app.settings import Settings
 from app.store import schema
@@ -21,11 +23,27 @@ from tests.support.servers import Redis, eventually, free_port
 
 SEATPLAN = str(Path(sys.executable).with_name("seatplan"))
 STACKS = ["sqlite", "postgres"]
+
+
+def _modules_of_developers():
+    pins = (Path(__file__).parents[2] / "requirements.txt").read_text().splitlines()
+    for_users = {"seatplan", *(pin.partition("==")[0] for pin in pins)}
+    return [
+        module
+        for module, owners in packages_distributions().items()
+        if for_users.isdisjoint(map(canonicalize_name, owners))
+    ]
+
+
 CLEAN_ENVIRONMENT = {
     name: value
     for name, value in os.environ.items()
     if not name.startswith("SEATPLAN_") or name == "SEATPLAN_CACHE_DIR"
-} | {"OPENBLAS_NUM_THREADS": "1"}
+} | {
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONPATH": str(Path(__file__).with_name("as_installed")),
+    "HIDDEN_MODULES": " ".join(_modules_of_developers()),
+}
 
 
 class Api(httpx.Client):
