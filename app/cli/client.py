@@ -29,6 +29,8 @@ class Away(Failure):
 
 class Client:
     def __init__(self, url: str, own: bool = False) -> None:
+        if not url.lower().startswith(("http://", "https://")):
+            raise Failure(f"The URL {url!r} must start with http:// or https://.")
         key = None if own else os.environ.get(f"{PREFIX}API_KEY")
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         local = own or "//127.0.0.1" in url or "//localhost" in url  # no proxy can reach those

@@ -11,14 +11,13 @@ from rich.table import Table
 
 from app.cli.client import Away, Client
 from app.cli.failure import Failure
+from app.cli.folder import DOWNLOADS, RESULT, save, table_file
 from app.reports import words
 from app.schemas.jobs import JobOut
 from app.schemas.requests import Objective
 from app.schemas.results import RESULTS, AnyResult, EvaluateResult, SweepResult
 from app.store.result_rows import headline_plan, plans_in
-from app.store.result_tables import RESULT_TABLES
 
-_FILES = ("plan.csv", "report.html", "report.xlsx")
 _MOST_ROWS = 20
 _MOST_SECONDS_AWAY = 120
 
@@ -55,7 +54,7 @@ def follow(client: Client, job: JobOut, controls: bool = True) -> JobOut:
         TimeElapsedColumn(),
     )
     try:
-        with Progress(*columns, console=aside) as bar:
+        with Progress(*columns, console=aside, disable=bool(job.finished_at)) as bar:
             task, answered = bar.add_task("queued", total=1), time.monotonic()
             while not job.finished_at:
                 time.sleep(0.15)
@@ -85,16 +84,11 @@ def _label(job: JobOut) -> str:
 def deliver(client: Client, job: JobOut, folder: Path) -> None:
     document = client.call("GET", job.links["result"]).content
     _print(RESULTS[job.kind].model_validate_json(document), job)
-    downloads = {name: job.links[name.replace(".", "_")] for name in _FILES}
-    for name, path in client.call("GET", job.links["tables"]).json()["tables"].items():
-        downloads[f"{'' if name == 'assignments' else 'tables/'}{Path(name).name}.csv"] = path
-    (folder / "tables").mkdir(parents=True, exist_ok=True)
-    # An earlier job's table, left beside this job's, would be taken for one of them.
-    for stale in ("assignments.csv", *(f"tables/{name}.csv" for name in RESULT_TABLES)):
-        (folder / stale).unlink(missing_ok=True)
-    (folder / "result.json").write_bytes(document)
-    for name, path in downloads.items():
-        (folder / name).write_bytes(client.call("GET", path).content)
+    paths = {name: job.links[name.replace(".", "_")] for name in DOWNLOADS}
+    for table, path in client.call("GET", job.links["tables"]).json()["tables"].items():
+        paths[table_file(table)] = path
+    files = {name: client.call("GET", path).content for name, path in paths.items()}
+    save(folder, {RESULT: document, **files})
     out.print(f"\nSaved in {folder}: open report.html, or see plan.csv and report.xlsx.")
 
 

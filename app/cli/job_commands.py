@@ -90,14 +90,19 @@ def _job_command(*left_out: str) -> Callable[[Callable[..., Request]], Callable[
 def _merged(request: Request, chosen: Request) -> Request:
     for path, value in chosen.items():
         outer, _, inner = path.partition(".")
-        if value is not None and not isinstance(request.get(outer, {}), dict) and inner:
+        if value is None:
+            continue
+        holder = request.setdefault(outer, {}) if inner else request
+        if not isinstance(holder, dict):
             raise Failure(f"In --request, '{outer}' must be an object.")
-        if value is not None:
-            request[outer] = request.get(outer, {}) | {inner: value} if inner else value
+        if holder.setdefault(inner or outer, value) not in (value, None):
+            raise Failure(f"The command and --request give different values for '{path}'.")
+        holder[inner or outer] = value
     return request
 
 
 def _run(options: _Common, request: Request) -> None:
+    from app.cli.folder import earlier_results
     from app.cli.following import aside, deliver, follow, plain  # slow to import
 
     if bool(options.sources) == bool(options.instance_id):
@@ -111,7 +116,7 @@ def _run(options: _Common, request: Request) -> None:
         json_option(options.settings, "--settings"),
     )
     if options.wait:
-        options.out.mkdir(parents=True, exist_ok=True)  # better to fail now than after the job
+        earlier_results(options.out)  # better to fail now than after the job
     with connected(options.url) as client:
         instance_id = options.instance_id
         if files:

@@ -44,8 +44,9 @@ def instances(limit: Limit = 20, url: Url = DEFAULT_URL) -> None:
 
 def stop(job_id: JobId, url: Url = DEFAULT_URL) -> None:
     """End a job's search. Its best plan so far is evaluated."""
-    Client(url).call("POST", f"/v1/jobs/{job_id}/stop")
-    print("The search is stopping. Get its plan with `seatplan download`.")
+    job = Client(url).call("POST", f"/v1/jobs/{job_id}/stop").json()
+    state = "The job has already ended" if job["finished_at"] else "The search is stopping"
+    print(f"{state}. Get its plan with `seatplan download`.")
 
 
 def cancel(job_id: JobId, url: Url = DEFAULT_URL) -> None:

@@ -99,4 +99,8 @@ def read_plan(text: str) -> dict[str, Any]:
             cause = "the school is repeated" if school in plan else "extra_seats is no whole number"
             raise Failure(f"{text}, row {rows.line_num}: {cause}.")
         plan[school] = int(seats)
+        old, new = ((row.get(name) or "").strip() for name in ("capacity", "new_capacity"))
+        if old.isdecimal() and new and new != str(int(old[:20]) + plan[school]):
+            cause = "new_capacity is not capacity plus extra_seats"
+            raise Failure(f"{text}, row {rows.line_num}: {cause}.")
     return plan

@@ -108,7 +108,7 @@ def stop(connection: sa.Connection, job_id: str) -> None:
     if job.kind in ("match", "evaluate") and not job.finished_at:
         raise refuse(409, f"A job of kind '{job.kind}' has no search to stop. Cancel it instead.")
     if job.finished_at and not job.stop_requested:
-        raise refuse(409, f"The job has already ended: it is {job.status}.")
+        raise refuse(409, f"The job has already ended, with status '{job.status}'.")
     change(connection, job_id, stop_requested=True)
 
 
@@ -117,7 +117,7 @@ def cancel(connection: sa.Connection, job_id: str) -> None:
     if not job.finished_at:
         end(connection, job_id, "cancelled")
     elif job.status != "cancelled":
-        raise refuse(409, f"The job has already ended: it is {job.status}.")
+        raise refuse(409, f"The job has already ended, with status '{job.status}'.")
 
 
 def delete(connection: sa.Connection, job_id: str) -> None:

@@ -87,11 +87,16 @@ def test_ctrl_c_keeps_the_best_plan(seatplan, embedded, tmp_path):
         ("plan missing.json --budget 1", "no file or folder missing.json"),
         ("plan paper.json --budget 1 --behavior ceum", "/behavior/model"),
         ("plan . --budget 1", "schools.csv, row 2, column capacity"),
+        ("plan paper.json --budget 1 --out .", "plan.csv is yours"),
+        ("match paper.json --plan plan.csv", "row 2: new_capacity is not"),
+        ('plan paper.json --budget 1 --request {"budget":2}', "different values for 'budget'"),
+        ("jobs --url localhost", "must start with http"),
     ],
 )
 def test_a_mistake_gets_a_message_and_leaves_no_records(seatplan, embedded, tmp_path, line, cause):
     (tmp_path / "schools.csv").write_text("school,capacity\nA,many")
     (tmp_path / "applications.csv").write_text("student,school,rank\ns,A,1")
+    (tmp_path / "plan.csv").write_text("school,capacity,extra_seats,new_capacity\nA,1,0,5")
     before = embedded.get("/v1/instances").json()
     output = seatplan(line, status=1)
     assert (cause in output, "Traceback" in output) == (True, False), output
