@@ -48,8 +48,22 @@ def apply_distance_model(
         priority=None if draft.priority is None else draft.priority[kept],
         utility=accepted - distance[kept],
         implied_scale=float(scale),
-        assumptions=[assumption],
+        assumptions=[assumption, *([] if demand.accepted_distance else _strays(sites, homes))],
     )
+
+
+def _strays(sites: Floats, homes: Floats) -> list[str]:
+    """A failed geocode, such as 0, 0, stretches the market, and the default distance with it."""
+    points = np.vstack([sites, homes])
+    away = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    far = away > 10 * np.quantile(away, 0.9, method="lower")
+    if not far.any():
+        return []
+    return [
+        f"{counted(int(far[: len(sites)].sum()), 'school')} and"
+        f" {counted(int(far[len(sites) :].sum()), 'student')} lie very far from all the rest, which"
+        " inflates the accepted distance. Check their coordinates, or set demand.accepted_distance."
+    ]
 
 
 def _uses_latitude(draft: Draft, findings: Findings, path: tuple[str, ...]) -> bool:

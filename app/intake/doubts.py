@@ -31,9 +31,10 @@ def _left_out(table: Table) -> Iterator[str]:
     if named := [header for _, header in unused if header]:
         missing = [column for column in COLUMNS[table.name] if column not in table]
         missing = [column for column in missing if column not in map(str.casefold, named)]
-        hints = "".join(suggestion(header.casefold(), missing) for header in named[:20])
-        names = ", ".join(map(quoted, named[:20])) + (", …" if len(named) > 20 else "")
-        yield f"Not used from the {table.name} table: {names}.{hints}"
+        hints = {quoted(h): suggestion(h.casefold(), missing).strip().lower() for h in named[:20]}
+        names = [f"{name} ({hint})" if hint else name for name, hint in hints.items()]
+        more = ", …" if named[20:] else ""
+        yield f"Not used from the {table.name} table: {', '.join(names)}{more}."
     filled = (grid.cells.to_series(p).is_not_null() for p, header in unused if not header)
     rows = [*grid.overhanging[:1], *(grid.rows[i] for f in filled for i in f.arg_true()[:1])]
     if rows:

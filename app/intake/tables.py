@@ -53,7 +53,8 @@ class TableReader:
 
     def _open(self, files: dict[str, File]) -> None:
         findings, given = self._findings, []
-        for name, load in self._sources(files):
+        book = Workbook(files["workbook"], self._limits) if "workbook" in files else None
+        for name, load in self._sources(files, book):
             given.append(name)
             try:
                 table = self.tables[name] = Table(name, load(), self._settings, findings)
@@ -72,6 +73,9 @@ class TableReader:
         for needed in ("schools", *([] if by_distance else ["applications"])):
             if needed not in given:
                 detail = f"The {needed} table is missing: send the file, or fill that sheet."
+                if book:
+                    sheets = ", ".join(map(quoted, book.sheets[:20]))
+                    detail += f" If it is one of {sheets}, say so in settings.sheets.{needed}."
                 findings.extend([Fault(detail=detail, file=needed)], 1)
         for name in self._settings.columns.keys() - given:
             findings.add(f"There is no {name} table to map.", "settings", "columns", name)
@@ -81,8 +85,9 @@ class TableReader:
             )
         findings.raise_any()
 
-    def _sources(self, files: dict[str, File]) -> Iterator[tuple[TableName, partial[Grid]]]:
-        book = Workbook(files["workbook"], self._limits) if "workbook" in files else None
+    def _sources(
+        self, files: dict[str, File], book: Workbook | None
+    ) -> Iterator[tuple[TableName, partial[Grid]]]:
         self._check_settings_apply(files)
         if book:
             self._warn_of_unused_sheets(book)

@@ -38,6 +38,9 @@ class PostedJob:
 
 def instance_from_json(body: bytes, limits: Limits) -> Packed:
     data = json_body.parse(body, limits)
+    if isinstance(data, dict) and "instance" in data:
+        detail = "This is a job. Post it to /v1/jobs, or keep only what its 'instance' holds."
+        raise refuse(422, detail, "/instance")
     _check_counts(data, limits)
     return _packed(json_body.validate(InstanceIn, data), limits)
 

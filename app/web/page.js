@@ -11,7 +11,11 @@ const SWEEP_STEPS = 5;
 
 function offerWhatFits(instance) {
   byId("question").hidden = !instance;
-  if (!instance) return;
+  if (!instance) {
+    // A report on the files as they were would pass for one on the new files.
+    history.replaceState(null, "", location.pathname);
+    return hideAnswer();
+  }
   const ranked = instance.demand === "ranked_lists";
   const behavior = form.elements["behavior.model"];
   for (const option of behavior.options) option.disabled = ranked && option.value !== "um";

@@ -68,6 +68,8 @@ async function useExample() {
 function addFiles(added) {
   const hinted = (file) => HINTS.find(([pattern]) => pattern.test(file.name.toLowerCase()))?.[1];
   const isWhole = (role) => ROLES.indexOf(role) >= ROLES.indexOf("workbook");
+  const namesByRole = () => Object.fromEntries(files.map(({ file, role }) => [role, file.name]));
+  const before = namesByRole();
   // Of files whose names say nothing, the smaller is taken for the schools.
   added.sort((a, b) => !hinted(a) - !hinted(b) || a.size - b.size);
   files = files.filter((each) => !added.some((file) => hinted(file) === each.role || isWhole(hinted(file))));
@@ -78,6 +80,10 @@ function addFiles(added) {
     if (same) same.file = file;
     else files.push({ file, role: [hint, ...ROLES].find(free) });
   }
+  // A mapping lasts only as long as its file's name: a mended file keeps it, another does not.
+  const now = namesByRole();
+  columns = Object.fromEntries(Object.entries(columns).filter(([table]) =>
+    (now[table] ?? now.workbook) === (before[table] ?? before.workbook)));
   showFiles();
 }
 
@@ -127,13 +133,24 @@ async function preview() {
   if (ticket === latest) show(found);
 }
 
+// Messages name settings as the API does; here they have labels.
+function inPageWords(line) {
+  return line.replace(/\b(?:settings\.|(?=demand\.))([\w.]*\w)/g, (spelled, name) => {
+    const label = byId("settings").elements[name]?.labels?.[0].firstChild.textContent.trim();
+    return name.startsWith("columns") ? "the columns below" : label ? `“${label}”` : spelled;
+  });
+}
+
 function show({ tables, instance, errors, lines }) {
+  const hasOrder = (table) => [table.table, ...Object.keys(table.columns)].some((name) => /^(priorit|score)/.test(name));
+  const unordered = tables.length && !tables.some(hasOrder) && byId("settings").elements.cells.value !== "score";
   byId("understood").textContent = instance
     ? `${count(instance.students)} students with ${DEMANDS[instance.demand]}, ${count(instance.options)} applications, ` +
-      `${count(instance.schools)} schools and ${count(instance.seats)} seats.`
+      `${count(instance.schools)} schools and ${count(instance.seats)} seats.` +
+      (unordered ? " There are no priorities, so a lottery decides every admission." : "")
     : "The files cannot be used yet. Mend the columns or settings below, or the files themselves.";
-  showList("reading-errors", lines);
-  showList("reading-warnings", instance?.warnings ?? []);
+  showList("reading-errors", lines.map(inPageWords));
+  showList("reading-warnings", instance?.warnings.map(inPageWords) ?? []);
   if (lines.some((line) => /settings(\.| › )(?!columns)/.test(line))) byId("reading-options").open = true;
   const focused = document.activeElement.id;
   const views = tables.map((table) => {

@@ -75,13 +75,22 @@ def test_dropped_files_get_their_columns_mended(page, embedded):
     page.locator("[name=budget]").fill("1")
     press(page, "Make the plan")
     expect(report(page).get_by_role("row").nth(1)).to_contain_text("1_a")
+    expect(page.locator("#understood")).to_contain_text("a lottery decides")
+
+    plain = {"schools": b"school,capacity\nA,1", "applications": b"student,choice 1\ns,Z"}
+    page.set_input_files(
+        "#files",
+        [{"name": f"{k}.csv", "mimeType": "text/csv", "buffer": v} for k, v in plain.items()],
+    )
+    expect(page.locator("#reading-errors")).to_contain_text("set “Unknown schools” to")
+    expect(page.locator("#answer")).to_be_hidden()
 
 
 def test_an_earlier_job_is_found_stopped_read_and_deleted(page, embedded):
     job_id = embedded.submit(instance=GENERATED, **ENDLESS)
     page.goto(str(embedded.base_url))
     page.locator("#jobs").get_by_role("link").first.click()
-    expect(page.locator("#best")).to_contain_text("Best total rank so far")
+    expect(page.locator("#best")).to_contain_text("Best total so far")
     page.get_by_role("button", name="Stop and use").click()
     expect(report(page)).to_contain_text("stopped early")
     page.reload()

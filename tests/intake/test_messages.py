@@ -65,6 +65,11 @@ def test_a_needed_column_cannot_be_left_out_even_beside_other_faults():
     assert "left out" in refusal(files, columns={"applications": {"student": None}})[-1].detail
 
 
+def test_a_workbook_with_other_sheets_names_them_and_the_setting():
+    fault = refusal({"workbook": workbook(Oferta=[["x"]])})[0]
+    assert "'Oferta', say so in settings.sheets.schools" in fault.detail
+
+
 def test_the_faults_of_all_files_come_together():
     files = {
         "schools": SCHOOLS + "C,many",

@@ -19,6 +19,13 @@ def test_utility_is_the_accepted_distance_less_the_distance():
     assert "assumptions" in warnings
 
 
+def test_a_home_far_from_all_others_draws_a_warning():
+    homes = "student,x,y\n" + "".join(f"s{s},{s},1\n" for s in range(9))
+    assert "very far" not in read(PLANE | {"students": homes}, demand={"kind": "distance"})[1]
+    strayed = PLANE | {"students": homes + "lost,900,0"}
+    assert "1 student lie very far" in read(strayed, demand={"kind": "distance"})[1]
+
+
 def test_only_schools_within_reach_are_options():
     instance, warnings = read(PLANE, demand={"kind": "distance", "reach": 5})
     assert options(instance) == {"near": ["A", "B"], "far": []}
