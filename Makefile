@@ -9,7 +9,8 @@ setup: .venv/.runtime
 
 demo: setup
 	$(BIN)/seatplan generate --students 1000 --schools 20 --out seatplan-results/market.json
-	$(BIN)/seatplan plan seatplan-results/market.json --budget 40 --max-extra 15 --list-limit 3
+	$(BIN)/seatplan plan seatplan-results/market.json --budget 40 --max-extra 15 \
+		--behavior ceum --list-limit 3 --scenarios 300
 
 serve: setup
 	$(BIN)/seatplan serve

@@ -7,6 +7,7 @@ from app.planning.inputs import budgets_of, models_of
 from app.reports import words
 from app.reports.content import Cell, Curve, Finished, Report, Section
 from app.reports.plan_sections import match_sections, plan_sections
+from app.schemas.requests import Objective
 from app.schemas.results import (
     EvaluateResult,
     MatchResult,
@@ -180,11 +181,21 @@ def _stated(request: dict[str, object]) -> dict[str, object]:
     return {name: value for name, value in nested.items() if value is not None and value != {}}
 
 
+def _listed(stated: object) -> str | None:
+    if isinstance(stated, dict):
+        return ", ".join(
+            f"{name} ({_listed(value)})" if isinstance(value, dict) else f"{name} {_listed(value)}"
+            for name, value in stated.items()
+        )
+    return words.money(stated) if isinstance(stated, int | float) else None
+
+
 def _assumptions(finished: Finished) -> Section:
     outline, request, job = finished.outline, finished.request, finished.job
     noise = f": {outline.noise} of scale {outline.scale:.4g}" if outline.noise else ""
     behaviors = (f"families {words.BEHAVIORS[model]} ({model})" for model in models_of(request))
-    rules, objective = (_stated(job.request).get(name) for name in ("rules", "objective"))
+    rules, objective = (_listed(_stated(job.request).get(name)) for name in ("rules", "objective"))
+    ties = "Ties in priority" if outline.priority_kind else "No priorities; admission by"
     rows: list[list[Cell]] = [
         ["Students", outline.students],
         ["Schools", len(outline.schools.id)],
@@ -192,10 +203,10 @@ def _assumptions(finished: Finished) -> Section:
         ["Demand", _DEMANDS[outline.demand] + noise],
         ["Behavior", "; ".join(behaviors)],
         ["Longest list allowed", request.behavior.list_limit or "no limit"],
-        ["Ties in priority", f"{outline.lottery} lottery"],
+        [ties, f"{outline.lottery} lottery"],
         ["Budget", ", ".join(map(words.money, budgets_of(request))) or None],
-        ["Rules of the job", json.dumps(rules, ensure_ascii=False) if rules else None],
-        ["Objective", None if objective == {"cost_weight": 0} else json.dumps(objective)],
+        ["Rules of the job", rules],
+        ["Objective", objective if request.objective != Objective() else None],
         ["Growth in students, %", 100 * (job.request.get("growth") or 0) or None],
         ["Simulated years in planning", request.scenarios if samples_training(request) else None],
         ["Simulated years in evaluation", job.request.get("evaluation_scenarios")],

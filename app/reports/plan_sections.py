@@ -160,7 +160,7 @@ def _map(outline: Outline, plan: list[PlanRow]) -> list[Section]:
     for row, c in zip(plan, schools.input_order, strict=True):
         if (x := east[c]) is not None and (y := north[c]) is not None:
             placed.append((x, y, row.extra_seats, schools.name[c] or row.school))
-    note = "Blue circles are added seats and red ones removed seats, by area; dots do not change."
+    note = "Blue circles gain seats and red ones lose them; larger means more. Dots do not change."
     if missing := len(plan) - len(placed):
         note += f" Schools with no coordinates are left out: {missing:,}."
     return [Section("Map", note, chart=Map(placed))] if placed else []

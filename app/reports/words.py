@@ -93,7 +93,7 @@ def _effect(summary: Summary, objective: Objective) -> list[str]:
         f"The total rank {'falls' if gain.mean >= 0 else 'rises'} by {number(abs(gain.mean))}"
         f" points{share} (95% interval of the gain: {interval(gain)}). {_points(objective)}"
         " These are means over"
-        f" {counted(summary.scenarios, 'simulated year')} not used to choose the plan.",
+        f" {counted(summary.scenarios, 'simulated year')} that no search has seen.",
     ]
 
 
@@ -128,9 +128,10 @@ def _plan(result: PlanResult, objective: Objective) -> list[str]:
             f" {number(training.objective - charge)} points. {_points(objective)} The plan was not"
             " evaluated on other years."
         ]
-    paragraphs.append(
-        " ".join([f"It spends {money(result.spent)} of the budget.", *_quality(training)])
-    )
+    in_seats = all(row.cost == row.extra_seats for row in result.plan)
+    unit = "" if in_seats else ", which counts classes or money, not seats"
+    spending = f"It spends {money(result.spent)} of the budget{unit}."
+    paragraphs.append(" ".join([spending, *_quality(training)]))
     if objective.cost_weight:
         paragraphs.append(
             f"The plan was chosen by its total rank plus {money(objective.cost_weight)} points for"
@@ -173,9 +174,14 @@ def _study(result: StudyResult, objective: Objective) -> tuple[str, list[str]]:
     paragraphs = [
         f"This plan assumes that families {BEHAVIORS[robust.model]} ({robust.model}), and is made"
         f" for {TRAININGS[robust.training]}. It is the safest of the {len(result.worst_losses)}"
-        " plans studied: under any of the behaviors, its estimated total rank is at most"
-        f" {number(max(robust.worst_loss or 0, 0))}% above that of the plan made for that"
-        " behavior.",
+        " plans studied"
+        + (
+            f": under any of the behaviors studied, its estimated total rank is at most"
+            f" {number(max(robust.worst_loss or 0, 0))}% above that of the plan made for that"
+            " behavior."
+            if len(result.plans) > 1
+            else ". No other behavior was studied."
+        ),
         *_effect(evaluation, objective),
     ]
     searches = [plan.training for plans in result.details.values() for plan in plans.values()]

@@ -184,10 +184,11 @@ def test_warnings_of_overfitting_no_gain_and_idle_settings(embedded):
     assert "no effect" in warnings(instance=on_paper(), budget=1, scenarios=5, training="average")
     study = {"kind": "study", "budget": 1, "objective": {"cost_weight": 0.5}}
     assert "spends more" in warnings(instance=on_paper(), **study)
-    grown = {"instance": on_paper(), "budget": 1, "growth": 1}
+    grown = {"instance": on_paper(), "budget": 1, "growth": 0.5}
     assert "overlooking growth" in warnings(kind="study", **grown)
     assert "'growth' has no effect" in warnings(training="average", **grown)
     assert "'growth'" not in warnings(**grown)
+    assert "500% more" in warnings(**grown | {"growth": 5})
     low = {"budget": 1, "objective": {"unassigned_cost": 3}}
     assert "list 2 or more" in warnings(instance=on_paper(), **low)
     half_priced = on_paper()
@@ -195,6 +196,15 @@ def test_warnings_of_overfitting_no_gain_and_idle_settings(embedded):
     assert "none for 1 school, such as 'B'" in warnings(instance=half_priced, budget=1)
     strategic = {"budget": 1, "behavior": {"model": "ieum"}}
     assert "same as truthful" in warnings(instance=on_paper_with_utilities(), **strategic)
+
+
+def test_a_rule_of_thumb_that_beats_the_plan_is_named(embedded):
+    instance = on_paper_with_utilities(tables=4)
+    for student in instance["students"][:3]:
+        student["options"][0]["utilities"][:2] = 0.5, 0.5  # in training only, B is the favourite
+    result = embedded.run(instance=instance, budget=1)
+    assert [row["extra_seats"] for row in result["plan"]] == [0, 1]
+    assert "rule of thumb 'capacity' gains 1.00 more" in " ".join(result["warnings"])
 
 
 @pytest.mark.parametrize("method", ["asg", "lr", "milp"])

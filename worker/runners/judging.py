@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.planning.parts import Found
 from app.planning.rules import seats_of
-from app.schemas.evaluation import Summary
+from app.schemas import evaluation as contract
 from app.schemas.results import PlanResult
 from solver.analysis import trust
 from solver.analysis.estimates import Estimate
@@ -44,7 +44,17 @@ def judge(
         extra_seats = seats_of(work.outline, found.plan)
         result.evaluation = figures.in_full(extra_seats, found.rules_of_thumb)
         result.warnings += gain_warnings(found, result.evaluation, problem.sampling)
+        result.warnings += _beaten(result.evaluation, problem.objective.cost_weight)
     return evaluation
+
+
+def _beaten(evaluation: contract.Evaluation, price: float) -> list[str]:
+    return [
+        f"On fresh scenarios the rule of thumb '{name}' gains {-thumb.advantage.mean:,.2f} more"
+        " than this plan. Use its plan, or search again with more sampled scenarios."
+        for name, thumb in evaluation.rules_of_thumb.items()
+        if (thumb.advantage.high or 0) < 0 and price * thumb.spent <= evaluation.spending_charge
+    ]
 
 
 def search_warnings(found: Found) -> list[str]:
@@ -58,7 +68,7 @@ def search_warnings(found: Found) -> list[str]:
     ]
 
 
-def gain_warnings(found: Found, summary: Summary, sampling: Sampling) -> list[str]:
+def gain_warnings(found: Found, summary: contract.Summary, sampling: Sampling) -> list[str]:
     gain, training = Estimate(**dict(summary.gain)), found.training
     training_gain = training.baseline_objective - training.objective + summary.spending_charge
     warnings = trust.overfitting(training_gain, gain, sampling), trust.uncertain_gain(gain)
