@@ -1,6 +1,7 @@
 """The training scenarios, kept matched under a current plan so that nearby plans are cheap."""
 
 import copy
+import time
 from concurrent.futures import wait
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from solver.scenario import Scenario, match_plan, set_extra_seats
 
 _MOST_RESULTS = 4_000_000  # scenarios × trials in one call of the kernel
 _WORK_PER_CALL = 40_000  # stands for the Python around a call, which small samples are made of
+_LEAST_SECONDS = 0.25  # of building before a stop counts, so that small samples stay whole
 _WORTH_THREADS = 30_000  # work below which handing over to threads takes longer than it saves
 
 
@@ -44,7 +46,11 @@ class Trials(NamedTuple):
 class Sample:
     """Values include the price of spending. Plans are in the units of `rules`."""
 
-    def __init__(self, problem: Problem, rules: Rules, control: Control) -> None:
+    def __init__(
+        self, problem: Problem, rules: Rules, control: Control, whole: bool = True
+    ) -> None:
+        """Unless it must be `whole`, a stop leaves it with the scenarios built so far."""
+        started = time.monotonic()
         self.problem, self._rules, self._threads = problem, rules, control.threads
         rules = rules.tightened()
         self.builder = scenario_builder(
@@ -58,6 +64,12 @@ class Sample:
         for scenario in built:
             self.scenarios.append(scenario)
             control.report(Progress("preparing", (1 + len(self.scenarios) / count) / 2))
+            if (
+                not whole
+                and time.monotonic() > started + _LEAST_SECONDS
+                and control.stop_requested()
+            ):
+                break
         self._compiled = _list_of(self.scenarios[0])
         for scenario in self.scenarios[1:]:
             _append(self._compiled, scenario)

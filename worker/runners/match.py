@@ -8,6 +8,7 @@ from app.schemas.requests import MatchJob
 from app.schemas.results import MatchResult
 from app.store.result_tables import Row
 from solver.analysis.average import match_average
+from solver.control import Progress
 from worker.runners.work import Work
 
 _NO_CUTOFFS = "There are no cutoffs, because priority is made of several columns."
@@ -17,7 +18,9 @@ def run_match(work: Work, request: MatchJob) -> tuple[MatchResult, list[Row]]:
     """Return the result and each student's assignment."""
     outline, instance, schools = work.outline, work.instance, work.outline.schools
     extra_seats = seats_of(outline, request.plan)
-    found = match_average(problem_of(instance, request), extra_seats, work.stage(0, 1))
+    control = work.stage(0, 1)
+    found = match_average(problem_of(instance, request), extra_seats, control)
+    control.report(Progress("evaluating", 0.6))  # saving a row per student is the rest
     sign = {"priority": 1, "score": -1}.get(outline.priority_kind or "", math.nan)
     cutoffs = [None if math.isnan(value) else value for value in (sign * found.cutoff).tolist()]
     result = MatchResult(

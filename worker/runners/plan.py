@@ -40,7 +40,7 @@ def _search(work: Work, request: PlanJob, name: str, share: float) -> None:
     problem = problem_of(work.instance, request, replication=replication)
     if replication:  # its value is of no use without a bound
         request = request.model_copy(update={"certify": True})
-    sample = Sample(problem, rules, work.stage(0, 0.1))
+    sample = work.sample(problem, rules, name)
     work.search(name, request, sample, rules, (0.1, share))
 
 
@@ -52,14 +52,16 @@ def _add_replications(work: Work, request: PlanJob, result: PlanResult, found: F
         problem = problem_of(work.instance, request, replication=replication)
         value = Sample(problem, only_this_plan, work.stage(0, 0.7)).restart(units)
         other = work.task.searches[name].training
-        bound = other.lower_bound
+        best, bound = min(value, other.objective), other.lower_bound
+        if other.scenarios < problem.training_scenarios:  # stopped before its sample was whole
+            best, bound = value, None
         if bound is not None and bound > value + 1e-7 * abs(value):
             result.warnings.append(f"The bound of {name} lay above a known plan and was dropped.")
             bound = None
         samples.append(
             Replication(
                 plan_objective=value,
-                best_objective=min(value, other.objective),
+                best_objective=best,
                 lower_bound=bound,
                 stop_reason=other.stop_reason,
             )

@@ -11,7 +11,6 @@ from solver.analysis.estimates import Estimate
 from solver.analysis.evaluation import evaluate
 from solver.analysis.study import Loss, loss
 from solver.problem import Model, Training
-from solver.sample import Sample
 from worker.runners.figures import Figures, shown
 from worker.runners.judging import evaluate_searches, gain_warnings, search_warnings
 from worker.runners.work import Work
@@ -23,7 +22,7 @@ def run_study(work: Work, request: StudyJob) -> StudyResult | None:
     rules, searches = job_rules(work.outline, request), work.task.searches
     if work.task.part != FINAL:
         problem = problem_of(work.instance, request, *study_searches(request)[work.task.part])
-        sample = Sample(problem, rules, work.stage(0, 0.1))
+        sample = work.sample(problem, rules, work.task.part)
         work.search(work.task.part, request, sample, rules, (0.1, 1))
         return None
     result = unevaluated(request, work.outline, searches)

@@ -8,7 +8,6 @@ from app.schemas.results import SweepResult
 from solver.analysis.estimates import estimate
 from solver.analysis.tally import Metric
 from solver.arrays import Ints
-from solver.sample import Sample
 from worker.runners.figures import shown
 from worker.runners.judging import judge
 from worker.runners.work import Work
@@ -42,7 +41,7 @@ def run_sweep(work: Work, request: SweepJob) -> SweepResult:
 
 def _search_each_budget(work: Work, request: SweepJob) -> list[Ints]:
     problem, budgets = problem_of(work.instance, request), budgets_of(request)
-    sample = Sample(problem, job_rules(work.outline, request), work.stage(0, 0.1))
+    sample = work.sample(problem, job_rules(work.outline, request), budget_name(budgets[0]))
     plans: list[Ints] = []
     for i, budget in enumerate(budgets):
         span = 0.1 + 0.6 * i / len(budgets), 0.1 + 0.6 * (i + 1) / len(budgets)

@@ -13,6 +13,7 @@ from app.schemas.results import TrainingFigures
 from app.store.arrays import unpack
 from solver.arrays import Ints
 from solver.control import Best, Control, Progress, StopReason
+from solver.problem import Problem
 from solver.rules import Rules
 from solver.sample import Sample
 from solver.solve import solve
@@ -49,6 +50,10 @@ class Work:
     def update(self) -> Update:
         searches = {name: found.model_dump() for name, found in self.searches.items()}
         return Update(self._progress.model_dump(), searches)
+
+    def sample(self, problem: Problem, rules: Rules, first_search: str) -> Sample:
+        """A plan that an earlier attempt saved must not be judged on fewer scenarios."""
+        return Sample(problem, rules, self.stage(0, 0.1), whole=first_search in self.task.searches)
 
     def search(
         self,
