@@ -36,8 +36,10 @@ def read_numbers(cells: pl.Series, decimal: str | None, point_is_usual: bool) ->
     text, ambiguous = cells.str.replace("−", "-"), plain.is_null() & False
     if decimal is None:
         ambiguous = text.str.contains(_EITHER).fill_null(False)
-        # Among 1.234 and 5.678 a point is decimal. Beside a bare 85 it may well mark thousands.
-        if point_is_usual and not (plain.abs() >= 10).any():
+        # Among 1.234 and 5.678 a point is decimal. It may well mark thousands beside a bare 855,
+        # and so may that of 1.200 beside a bare 85, which would have kept its zeros too.
+        padded = (ambiguous & text.str.ends_with("0")).any()
+        if point_is_usual and not (plain.abs() >= (1 if padded else 100)).any():
             ambiguous &= text.str.contains(",", literal=True).fill_null(False)
     mark = decimal or "."
     digits = text.str.replace_all(f"[^-+eE0-9{mark}]", "").str.replace(",", ".", literal=True)

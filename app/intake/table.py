@@ -99,11 +99,15 @@ class Table(Columns):
         ]
 
     def _decimal(self, position: int) -> str | None:
-        """Coordinates are often pasted in with points, so theirs say nothing of other columns."""
         in_places, in_others = self._proved_marks
+        has_point = self.grid.cells.to_series(position).str.contains(".", literal=True).any()
+        if position in self._positions_of(["latitude", "longitude"]):  # never in the thousands
+            return "." if has_point else ","
         if position in self._positions_of(COORDINATES):
             return in_places or self.settings.decimal or in_others
-        return self.settings.decimal or in_others or ("," if in_places == "," else None)
+        # Coordinates are often pasted in with points, so theirs cannot make 1.000 a single seat.
+        doubtful = in_places == "." and (has_point or self.grid.delimiter == ";")
+        return self.settings.decimal or in_others or (None if doubtful else in_places)
 
     def _positions_of(self, columns: Iterable[str]) -> set[int]:
         return {position for column in columns for position in self.columns.get(column, [])}

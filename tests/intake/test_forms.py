@@ -50,6 +50,7 @@ def test_every_form_gives_each_student_the_same_school(embedded, form):
     [
         (["1.5", "-2e1"], ",", {}, [1.5, -20]),
         (["1.234", "5.678"], ",", {}, [1.234, 5.678]),
+        (["14.375", "20"], ",", {}, [14.375, 20]),
         (["1,234", "0,5"], ";", {}, [1.234, 0.5]),
         (["1.234", "1.234,5"], ";", {}, [1234, 1234.5]),
         (["1,234.5", "−3"], ",", {}, [1234.5, -3]),
@@ -111,6 +112,13 @@ def test_coordinates_may_have_points_beside_decimal_commas(settings):
     instance, _ = read({"schools": schools, "applications": "student,1st choice\ns,A"}, **settings)
     found = instance.outline.schools
     assert (found.capacity, found.unit_cost, found.longitude) == ([1000], [2.5], [-70.661])
+
+
+@pytest.mark.parametrize(("seats", "latitude"), [("1,200", "-23.6512"), ("1200", "-23.651")])
+def test_degrees_are_never_thousands(seats, latitude):
+    schools = f'school,capacity,lat,lon\nA,"{seats}",{latitude},-70.398\nB,1,-23,-170'
+    found = read({"schools": schools, "applications": "id,choice 1\ns,A"})[0].outline.schools
+    assert (found.capacity, found.longitude) == ([1200, 1], [-70.398, -170])
 
 
 def test_a_merged_cell_holds_for_each_of_its_rows():
