@@ -45,8 +45,10 @@ def instances(limit: Limit = 20, url: Url = DEFAULT_URL) -> None:
 def stop(job_id: JobId, url: Url = DEFAULT_URL) -> None:
     """End a job's search. Its best plan so far is evaluated."""
     job = Client(url).call("POST", f"/v1/jobs/{job_id}/stop").json()
-    state = "The job has already ended" if job["finished_at"] else "The search is stopping"
-    print(f"{state}. Get its plan with `seatplan download`.")
+    if job["finished_at"]:
+        print(f"The job has already ended, with status '{job['status']}'.")
+    else:
+        print("The search is stopping. Get its plan with `seatplan download`.")
 
 
 def cancel(job_id: JobId, url: Url = DEFAULT_URL) -> None:
