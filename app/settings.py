@@ -1,5 +1,6 @@
 """Everything that an operator can set, read from SEATPLAN_* variables."""
 
+import contextlib
 import os
 from pathlib import Path
 from typing import Annotated, Literal
@@ -93,7 +94,10 @@ class Settings(BaseSettings, Limits):
 
     def _in_data_dir(self, name: str) -> Path:
         self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return self.data_dir.resolve() / name
+        path = self.data_dir.resolve() / name
+        with contextlib.suppress(FileExistsError):  # SQLite itself would let everyone read it
+            path.touch(mode=0o600, exist_ok=False)
+        return path
 
 
 def unknown_variables() -> list[str]:

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import sqlalchemy as sa
@@ -13,12 +14,15 @@ from app.settings import MEGABYTE, Settings
 from app.store import claims, instances, views
 from app.store.claims import Claim
 from app.store.database import OUTAGES, Database
+from app.store.result_tables import Rows
 from solver.process import Child, Died
 from worker import memory
 from worker.lease import Lease
 from worker.messages import STOP, Done, Failed, Task, Update
 
 Value = TypeVar("Value")
+
+_ROWS_AT_ONCE = 10_000
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +65,23 @@ class Attempt:
             outcome = Failed(f"its solver process {death}", retry=True)
         if not isinstance(outcome, Done):
             self.solver.kill()
-        return outcome
+            return outcome
+        return outcome if self._store_large_tables(outcome.rows) else None
+
+    def _store_large_tables(self, rows: Rows) -> bool:
+        """Take them out of `rows` in short transactions, so that nobody waits long for a lock."""
+        for name in [name for name, each in rows.items() if len(each) > _ROWS_AT_ONCE]:
+            table = rows.pop(name)
+            for first in range(0, len(table), _ROWS_AT_ONCE):
+                batch = table[first : first + _ROWS_AT_ONCE]
+                store = partial(
+                    claims.store_rows, claim=self.claim, name=name, first=first, rows=batch
+                )
+                if not self._persistently(store, writes=True):
+                    return False
+                if self.shutting_down.wait(0.03):  # SQLite's other writers need a gap to get in
+                    raise _ShuttingDown
+        return True
 
     def _load(self, connection: sa.Connection) -> Task | None:
         claim = self.claim
@@ -113,10 +133,10 @@ class Attempt:
 
         if not self._persistently(store, writes=True):
             self._log("part dropped: it was cancelled, or its lease had run out")
+        elif isinstance(outcome, Failed):
+            self._log(f"part failed: {outcome.reason}", logging.WARNING)
         else:
-            self._log(
-                f"part failed: {outcome.reason}" if isinstance(outcome, Failed) else "part done"
-            )
+            self._log("part done")
 
     def _persistently(self, action: Callable[[sa.Connection], Value], writes: bool) -> Value:
         """Wait out an outage. The fence makes it safe to repeat a commit that may have landed."""

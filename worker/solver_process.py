@@ -42,7 +42,7 @@ def _outcome(task: Task, connection: Connection, threads: Threads) -> Done | Fai
     try:
         return run(Work(task, control, connection.send))
     except TooLarge as error:
-        return Failed(str(error))
+        return Failed(f"{error} A job's memory has {task.limits.describe('max_memory_mb')}.")
     except MemoryError:
         return Failed("it ran out of memory", retry=True)
     except Exception as error:

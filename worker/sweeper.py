@@ -45,6 +45,7 @@ def sweep_forever(database: Database, waker: Waker, settings: Settings) -> None:
                 broker.prepare(waker.app, database)
                 if days and (removed := retention.remove_older_than(database, days)):
                     log.info("removed %d jobs and instances past their retention", removed)
+                database.scrub(0.2)
         except OUTAGES:
             reachable_since = time.monotonic()
         except Exception:

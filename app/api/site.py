@@ -29,12 +29,14 @@ class Health(BaseModel):
     version: str = VERSION
 
 
+@router.head("/health/live", include_in_schema=False)
 @router.get("/health/live")
 async def live() -> Health:
     """The process answers."""
     return Health()
 
 
+@router.head("/health/ready", include_in_schema=False)
 @router.get("/health/ready", responses=documented(503))
 def ready(service: ServiceOf) -> Health:
     """A job would be stored: the database is there, migrated and writable."""

@@ -5,18 +5,16 @@ A claim's fence guards every later write, so a worker that wakes after its lease
 
 from dataclasses import dataclass
 from datetime import timedelta
-from itertools import islice
 from typing import Any
 
 import sqlalchemy as sa
 
 from app.store import jobs as job_store
 from app.store.database import now
-from app.store.result_tables import RESULT_TABLES, Rows
+from app.store.result_tables import RESULT_TABLES, Row, Rows
 from app.store.tables import jobs, parts, results
 
 MOST_ATTEMPTS = 3
-_ROWS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -99,22 +97,35 @@ def finish_part(connection: sa.Connection, claim: Claim, **outcome: object) -> b
     return True
 
 
+def store_rows(
+    connection: sa.Connection, claim: Claim, name: str, first: int, rows: list[Row]
+) -> bool:
+    """Store these rows of a table from position `first` on, in place of an earlier attempt's."""
+    job_store.lock(connection, claim.job_id)
+    if stop_requested(connection, claim) is None:
+        return False
+    table, positions = RESULT_TABLES[name], range(first, first + len(rows))
+    earlier = table.c.job_id == claim.job_id, table.c.position.between(first, positions[-1])
+    connection.execute(table.delete().where(*earlier))
+    keys = table.columns.keys()
+    values = [
+        dict(zip(keys, (claim.job_id, position, *row), strict=True))
+        for position, row in zip(positions, rows, strict=True)
+    ]
+    connection.execute(table.insert(), values)
+    return True
+
+
 def finish_job(
     connection: sa.Connection, claim: Claim, document: str, rows: Rows, progress: dict[str, Any]
 ) -> bool:
-    """The result, its tables and the status commit together or not at all."""
-    if not _settle(connection, claim, status="done", searches=None, progress=progress):
+    """The result, these tables and the status commit together or not at all."""
+    stored = all(
+        store_rows(connection, claim, name, 0, each) for name, each in rows.items() if each
+    )
+    if not (stored and _settle(connection, claim, status="done", searches=None, progress=progress)):
         return False
     connection.execute(results.insert(), {"job_id": claim.job_id, "document": document})
-    for name, table_rows in rows.items():
-        table = RESULT_TABLES[name]
-        keys = table.columns.keys()
-        remaining = (
-            dict(zip(keys, (claim.job_id, position, *row), strict=True))
-            for position, row in enumerate(table_rows)
-        )
-        while batch := list(islice(remaining, _ROWS_AT_ONCE)):
-            connection.execute(table.insert(), batch)
     job_store.end(connection, claim.job_id, "succeeded")
     return True
 

@@ -62,10 +62,15 @@ class Database:
                 connection.execution_options(isolation_level="AUTOCOMMIT")
             yield connection
 
-    def scrub(self) -> None:
-        """Empty SQLite's log, which still holds the pages of deleted rows."""
+    def scrub(self, seconds: float = 2) -> None:
+        """Empty SQLite's log, which holds the pages of deleted rows, unless a reader needs it.
+
+        Writers are blocked while this waits, so it gives up soon, and workers try again.
+        """
         if self.is_sqlite:
             with contextlib.suppress(*OUTAGES), self.statements() as connection:
+                connection.detach()  # the short timeout must not go back into the pool
+                connection.exec_driver_sql(f"PRAGMA busy_timeout={seconds * 1000:.0f}")
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
 

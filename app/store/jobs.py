@@ -3,6 +3,7 @@
 Every change of a job's state, here and in `claims`, locks the job's row before it touches a part.
 """
 
+import logging
 from typing import Any
 
 import sqlalchemy as sa
@@ -16,9 +17,12 @@ from app.schemas.requests import AnyJob
 from app.settings import Limits
 from app.store import instances
 from app.store.database import now, take_turns
+from app.store.result_tables import RESULT_TABLES
 from app.store.tables import jobs, parts
 
 OPEN_PARTS = parts.c.status.in_(["waiting", "queued", "running"])
+
+log = logging.getLogger(__name__)
 
 
 def unknown(job_id: str) -> Refused:
@@ -95,6 +99,11 @@ def end(connection: sa.Connection, job_id: str, status: str, error: str | None =
     change(connection, job_id, status=status, finished_at=now(connection), error=details)
     abandoned = parts.update().where(parts.c.job_id == job_id, OPEN_PARTS)
     connection.execute(abandoned.values(status="abandoned", lease_until=None))
+    if status != "succeeded":  # a large table may be half saved
+        for table in RESULT_TABLES.values():
+            connection.execute(table.delete().where(table.c.job_id == job_id))
+    if error:
+        log.error("job failed: %s", error, extra={"job_id": job_id})
 
 
 def _locked(connection: sa.Connection, job_id: str) -> sa.Row[*tuple[Any, ...]]:

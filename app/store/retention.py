@@ -25,6 +25,4 @@ def remove_older_than(database: Database, days: float) -> int:
             with contextlib.suppress(Refused), database.write() as connection:
                 delete(connection, each)
                 removed += 1
-    if removed:
-        database.scrub()
     return removed

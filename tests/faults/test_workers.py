@@ -49,6 +49,22 @@ def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(unmanned
     assert objective < saved["baseline_objective"]
 
 
+def test_a_worker_that_is_told_to_leave_while_saving_hands_its_job_back(unmanned):
+    worker, api, students = unmanned.worker(), unmanned.client, 100_000
+    applications = "student,choice 1\n" + "".join(f"{s},A\n" for s in range(students))
+    files = {"schools": "school,capacity\nA,1", "applications": applications}
+    job_id = api.submit(kind="match", instance_id=api.send_files(files).json()["id"])
+    eventually(lambda: unmanned.sql("SELECT 1 FROM result_assignments LIMIT 1"))
+    worker.terminate()
+    worker.wait()
+    unmanned.worker()
+    assert api.result(job_id)["unassigned"] == students - 1
+    assert api.job(job_id)["attempts"] == 1
+    assert unmanned.sql("SELECT count(DISTINCT student), count(*) FROM result_assignments") == [
+        (students, students)
+    ]
+
+
 def freeze(stack, worker):
     """Freeze a worker between two writes: on SQLite, one frozen in a write blocks everyone."""
     with stack.engine().connect() as connection:

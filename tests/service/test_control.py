@@ -4,9 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from app.cli.generate import generated_instance
 from tests.support.instances import ENDLESS, GENERATED, HARD, QUICK, on_paper
 from tests.support.servers import eventually
-from tests.support.stack import faults
+from tests.support.stack import Stack, faults
 
 
 def test_best_so_far_and_then_stop(api):
@@ -67,6 +68,14 @@ def test_a_stop_ends_every_search_of_a_job(api, kind):
     assert api.get(f"/v1/jobs/{job_id}/result").json()["final"] is False
     api.post(f"/v1/jobs/{job_id}/stop")
     assert any("was stopped" in warning for warning in api.result(job_id)["warnings"])
+
+
+def test_a_stop_cuts_the_making_of_scenarios_short(embedded):
+    many = {"scenarios": 3000, "evaluation_scenarios": 2}
+    job_id = embedded.submit(instance=generated_instance(2000, 20, 1), **QUICK | many)
+    embedded.post(f"/v1/jobs/{job_id}/stop")
+    result = embedded.result(job_id)
+    assert (result["training"]["scenarios"] < 3000, result["evaluation"]["scenarios"]) == (True, 2)
 
 
 def test_cancel_frees_the_worker_and_a_queued_job_never_starts(api):
@@ -142,6 +151,20 @@ def test_deleting_removes_student_records_and_logs_never_hold_them(unmanned):
     assert b"child-of-secret" not in on_disk
     api.delete(kept["links"]["self"])
     assert not stack.sql("SELECT 1 FROM instances UNION SELECT 1 FROM result_plans")
+
+
+def test_records_that_a_reader_held_in_sqlite_go_once_it_ends(tmp_path):
+    (tmp_path / "data").mkdir()
+    with Stack(tmp_path, retention_days=4 / 86_400) as stack:
+        api, log = stack.api("serve"), tmp_path / "data" / "seatplan.db-wal"
+        assert log.stat().st_mode & 0o077 == 0
+        with stack.engine().connect() as reader:
+            reader.exec_driver_sql("BEGIN")
+            reader.exec_driver_sql("SELECT count(*) FROM jobs").all()
+            job = api.ended(api.submit(kind="match", instance=secret_instance()))
+            api.delete(job["links"]["self"])
+            assert b"child-of-secret" in log.read_bytes()
+        eventually(lambda: b"child-of-secret" not in log.read_bytes())
 
 
 def test_retention_deletes_by_age_but_spares_what_runs(unmanned):
