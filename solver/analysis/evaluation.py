@@ -76,6 +76,7 @@ def evaluate(
     with_details = {_key(plan) for plan in ([baseline, *detailed] if detailed else [])}
     plans = {_key(plan): np.array(plan, np.int64) for plan in (baseline, *detailed, *others)}
     table = np.array(list(plans.values()))
+    control.report(Progress("evaluating", 0))
     quiet = Control(control.threads)
     builder = scenario_builder(problem, table.min(axis=0), table.max(axis=0), quiet)
     source, count = Source(problem.market, problem.sampling), problem.sampling.evaluation_scenarios
