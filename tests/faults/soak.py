@@ -14,7 +14,7 @@ def test_every_job_ends_exactly_once_with_its_undisturbed_plan(stack):
     rng, api, workers = random.Random(0), stack.api(), [stack.worker() for _ in range(3)]
     instance_id = api.store(GENERATED)
     jobs = [
-        annealing(15) | KINDS[i % 10] | {"instance_id": instance_id, "seed": i} for i in range(100)
+        annealing(60) | KINDS[i % 10] | {"instance_id": instance_id, "seed": i} for i in range(100)
     ]
     ids, kills, endings = [api.submit(**job) for job in jobs], 0, {}
     deadline = time.monotonic() + 1800
