@@ -1,7 +1,7 @@
 """Which of a file's headers make each of our columns."""
 
 import re
-from collections.abc import Set
+from collections.abc import Iterable, Set
 
 from app.errors import Findings, quoted, suggestion
 from app.intake.grid import Grid, normal
@@ -87,7 +87,7 @@ class Columns:
         return stated
 
     def _map_by_name(self, stated: Set[str]) -> None:
-        taken = {position for positions in self.columns.values() for position in positions}
+        taken = self.positions_of(self.columns)
         spellings = {h: ours for h in self._positions if (ours := self._our_name(h))}
         for column in COLUMNS[self.name]:
             own_id = ["id"] if column == COLUMNS[self.name][0] else []
@@ -138,6 +138,9 @@ class Columns:
     def header_of(self, column: str) -> str:
         return ", ".join(self.grid.headers[position] for position in self.columns[column])
 
+    def positions_of(self, columns: Iterable[str]) -> set[int]:
+        return {position for column in columns for position in self.columns.get(column, [])}
+
     def unmapped(self) -> list[int]:
-        mapped = {position for positions in self.columns.values() for position in positions}
+        mapped = self.positions_of(self.columns)
         return [position for position in range(len(self.grid.headers)) if position not in mapped]

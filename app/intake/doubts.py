@@ -60,9 +60,7 @@ def _totals_and_notes(table: Table) -> Iterator[str]:
 
 
 def _damaged_ids(table: Table) -> Iterator[str]:
-    for position in sorted(
-        {p for c, at in table.columns.items() if c.startswith(TEXT) for p in at}
-    ):
+    for position in sorted(table.positions_of(c for c in table.columns if c.startswith(TEXT))):
         damaged = table.grid.cells.to_series(position).str.contains(_DAMAGED_BY_EXCEL)
         if len(rows := table.grid.rows.filter(damaged)):
             yield (

@@ -57,7 +57,7 @@ def read_applicants(table: Table) -> pl.DataFrame:
 def _keep_if_the_students_own(table: Table, ids: pl.Series, names: tuple[str, ...]) -> None:
     """A column that varies within a student describes the school or the application."""
     is_stated, is_own = any(name in table.stated for name in names), True
-    for position in (at for name in names for at in table.columns.get(name, [])):
+    for position in sorted(table.positions_of(names)):
         cells = pl.DataFrame({"id": ids, "cell": table.grid.cells.to_series(position)})
         first = pl.col("cell").drop_nulls().first().over("id")
         differs = cells.select(pl.col("cell") != first).to_series()

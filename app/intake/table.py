@@ -1,6 +1,6 @@
 """A table read by our column names, with a fault that names the cell for whatever is wrong."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
 
 import polars as pl
@@ -101,22 +101,19 @@ class Table(Columns):
     def _decimal(self, position: int) -> str | None:
         in_places, in_others = self._proved_marks
         has_point = self.grid.cells.to_series(position).str.contains(".", literal=True).any()
-        if position in self._positions_of(["latitude", "longitude"]):  # never in the thousands
+        if position in self.positions_of(["latitude", "longitude"]):  # never in the thousands
             return "." if has_point else ","
-        if position in self._positions_of(COORDINATES):
+        if position in self.positions_of(COORDINATES):
             return in_places or self.settings.decimal or in_others
         # Coordinates are often pasted in with points, so theirs cannot make 1.000 a single seat.
         doubtful = in_places == "." and (has_point or self.grid.delimiter == ";")
         return self.settings.decimal or in_others or (None if doubtful else in_places)
 
-    def _positions_of(self, columns: Iterable[str]) -> set[int]:
-        return {position for column in columns for position in self.columns.get(column, [])}
-
     @cached_property
     def _proved_marks(self) -> tuple[str | None, str | None]:
         """The decimal marks that the coordinates prove, and that the other numbers do."""
-        places = self._positions_of(COORDINATES)
-        others = self._positions_of(c for c in self.columns if not c.startswith(TEXT)) - places
+        places = self.positions_of(COORDINATES)
+        others = self.positions_of(c for c in self.columns if not c.startswith(TEXT)) - places
         if self.layout == "students_by_schools":
             others |= set(self.unmapped())
         return self._mark_in(places), self._mark_in(others)
