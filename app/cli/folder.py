@@ -33,11 +33,17 @@ def earlier_results(folder: Path) -> list[Path]:
     return [folder / name for name in present]
 
 
-def save(folder: Path, files: dict[str, bytes]) -> None:
-    # An earlier job's table, left beside this job's, would be taken for one of them.
-    for path in earlier_results(folder):
+def save(folder: Path, files: dict[str, bytes], subfolder: str) -> Path:
+    """Return where they went: into `subfolder` if a user's file is in the way."""
+    try:
+        earlier = earlier_results(folder)
+    except Failure:  # the job has run, and its results may exist nowhere else
+        folder /= subfolder
+        earlier = earlier_results(folder)
+    for path in earlier:  # left beside this job's tables, one would be taken for one of them
         path.unlink()
     (folder / _WRITTEN).write_text("\n".join(_mark(*each) for each in files.items()))
     (folder / "tables").mkdir(exist_ok=True)
     for name, content in files.items():
         (folder / name).write_bytes(content)
+    return folder

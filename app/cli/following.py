@@ -11,7 +11,7 @@ from rich.table import Table
 
 from app.cli.client import Away, Client
 from app.cli.failure import Failure
-from app.cli.folder import DOWNLOADS, RESULT, earlier_results, save, table_file
+from app.cli.folder import DOWNLOADS, RESULT, save, table_file
 from app.reports import words
 from app.schemas.jobs import JobOut
 from app.schemas.requests import Objective
@@ -88,11 +88,7 @@ def deliver(client: Client, job: JobOut, folder: Path) -> None:
     for table, path in client.call("GET", job.links["tables"]).json()["tables"].items():
         paths[table_file(table)] = path
     files = {name: client.call("GET", path).content for name, path in paths.items()}
-    try:
-        earlier_results(folder)
-    except Failure:  # the job has run, and its results may exist nowhere else
-        folder /= job.id
-    save(folder, {RESULT: document, **files})
+    folder = save(folder, {RESULT: document, **files}, job.id)
     out.print(f"\nSaved in {folder}: open report.html, or see plan.csv and report.xlsx.")
 
 

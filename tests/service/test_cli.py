@@ -64,6 +64,10 @@ def test_jobs_are_listed_stopped_downloaded_and_deleted(seatplan, embedded, tmp_
     seatplan(f"stop {running}")
     assert "stopped early" in seatplan(f"download {running}")
     assert saved(tmp_path) == embedded.result(running)
+    (edited := tmp_path / "seatplan-results" / "plan.csv").write_text("mine")
+    seatplan(f"download {running}")
+    assert edited.read_text() == "mine"
+    assert saved(tmp_path, f"{running}/result.json") == embedded.result(running)
     assert "cancelled" in seatplan(f"download {queued}", status=1)
     instance_id = seatplan("instances --limit 1").split()[0]
     seatplan(f"delete {queued}")
