@@ -100,10 +100,17 @@ def finish_part(connection: sa.Connection, claim: Claim, **outcome: object) -> b
 def store_rows(
     connection: sa.Connection, claim: Claim, name: str, first: int, rows: list[Row]
 ) -> bool:
-    """Store these rows of a table from position `first` on, in place of an earlier attempt's."""
+    """Store part of a large table ahead of the result. Return whether the claim is still held."""
     job_store.lock(connection, claim.job_id)
-    if stop_requested(connection, claim) is None:
-        return False
+    if held := stop_requested(connection, claim) is not None:
+        _put_rows(connection, claim, name, first, rows)
+    return held
+
+
+def _put_rows(
+    connection: sa.Connection, claim: Claim, name: str, first: int, rows: list[Row]
+) -> None:
+    """They stand from position `first` on, in place of an earlier attempt's."""
     table, positions = RESULT_TABLES[name], range(first, first + len(rows))
     earlier = table.c.job_id == claim.job_id, table.c.position.between(first, positions[-1])
     connection.execute(table.delete().where(*earlier))
@@ -113,18 +120,17 @@ def store_rows(
         for position, row in zip(positions, rows, strict=True)
     ]
     connection.execute(table.insert(), values)
-    return True
 
 
 def finish_job(
     connection: sa.Connection, claim: Claim, document: str, rows: Rows, progress: dict[str, Any]
 ) -> bool:
     """The result, these tables and the status commit together or not at all."""
-    stored = all(
-        store_rows(connection, claim, name, 0, each) for name, each in rows.items() if each
-    )
-    if not (stored and _settle(connection, claim, status="done", searches=None, progress=progress)):
+    if not _settle(connection, claim, status="done", searches=None, progress=progress):
         return False
+    for name, table_rows in rows.items():
+        if table_rows:
+            _put_rows(connection, claim, name, 0, table_rows)
     connection.execute(results.insert(), {"job_id": claim.job_id, "document": document})
     job_store.end(connection, claim.job_id, "succeeded")
     return True
