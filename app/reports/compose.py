@@ -169,7 +169,8 @@ def _all_plans(finished: Finished) -> list[Section]:
 def _reading(finished: Finished) -> list[Section]:
     new = [each for each in finished.instance_warnings if each not in finished.result.warnings]
     note = "What was mended, left out or in doubt. Every figure rests on the data as it was read."
-    return [Section("How the data was read", note, ["Note"], [[each] for each in new])] * bool(new)
+    section = Section("How the data was read", note, ["Note"], [[each] for each in new])
+    return [section] if new else []
 
 
 def _stated(request: dict[str, object]) -> dict[str, object]:

@@ -171,17 +171,17 @@ def _study(result: StudyResult, objective: Objective) -> tuple[str, list[str]]:
     robust, evaluation = result.robust, result.robust_evaluation
     if robust is None or evaluation is None:
         return "The study has not finished.", []
+    margin = ". No other behavior was studied."
+    if len(result.plans) > 1:
+        margin = (
+            ": under any of the behaviors studied, its estimated total rank is at most"
+            f" {number(max(robust.worst_loss or 0, 0))}% above that of the plan made for that"
+            " behavior."
+        )
     paragraphs = [
         f"This plan assumes that families {BEHAVIORS[robust.model]} ({robust.model}), and is made"
         f" for {TRAININGS[robust.training]}. It is the safest of the {len(result.worst_losses)}"
-        " plans studied"
-        + (
-            f": under any of the behaviors studied, its estimated total rank is at most"
-            f" {number(max(robust.worst_loss or 0, 0))}% above that of the plan made for that"
-            " behavior."
-            if len(result.plans) > 1
-            else ". No other behavior was studied."
-        ),
+        f" plans studied{margin}",
         *_effect(evaluation, objective),
     ]
     searches = [plan.training for plans in result.details.values() for plan in plans.values()]
