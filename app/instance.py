@@ -7,8 +7,8 @@ from typing import Literal
 from pydantic import BaseModel
 
 from app.schemas.instances import DemandKind, InstanceSummary
-from solver.arrays import Ints
-from solver.market import Lottery, Market, Noise
+from solver.model.market import Lottery, Market, Noise
+from solver.runtime.arrays import Ints
 
 PriorityKind = Literal["priority", "score", "combined"]  # the last: a rank by several columns
 

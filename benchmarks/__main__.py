@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from benchmarks import country, findings, kernels, methods, operations, published
-from solver.threads import available_cores
+from solver.runtime.threads import available_cores
 
 SUITES = {
     "kernels": kernels.measure,

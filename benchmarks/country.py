@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.service import PeakMemory, serving, stored, timed, timed_job
-from solver.generate import GUMBEL_SCALE, generate
+from solver.model.generate import GUMBEL_SCALE, generate
 
 
 def nine_regions(options):

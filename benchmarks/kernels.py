@@ -14,12 +14,12 @@ from matching.games import HospitalResident
 from benchmarks import paper
 from benchmarks.service import timed
 from solver.analysis.evaluation import evaluate
-from solver.control import NO_DEADLINE, Control
-from solver.generate import generate
-from solver.market import Chances, RandomUtility, RankedLists
-from solver.problem import Behavior, Problem, Sampling
-from solver.rules import Rules
-from solver.sample import Sample, Trials
+from solver.model.generate import generate
+from solver.model.market import Chances, RandomUtility, RankedLists
+from solver.model.problem import Behavior, Problem, Sampling
+from solver.model.rules import Rules
+from solver.runtime.control import NO_DEADLINE, Control
+from solver.scenarios.sample import Sample, Trials
 from solver.warm_up import warm_up
 from worker.taker import ALLOCATOR
 

@@ -8,9 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.analysis.thumb import rules_of_thumb
-from solver.arrays import Ints
-from solver.control import Best, Control, Deadline, Interrupted, StopReason
-from solver.methods import settings
 from solver.methods.annealing import anneal
 from solver.methods.assignment import assignment_heuristic
 from solver.methods.certify import certify
@@ -20,10 +17,13 @@ from solver.methods.lagrangian import lagrangian_heuristic
 from solver.methods.local_search import local_search
 from solver.methods.run import Run
 from solver.methods.search.iterated import search
-from solver.methods.settings import Strategy
 from solver.methods.trim import trim
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.model import strategy as methods
+from solver.model.rules import Rules
+from solver.model.strategy import Strategy
+from solver.runtime.arrays import Ints
+from solver.runtime.control import Best, Control, Deadline, Interrupted, StopReason
+from solver.scenarios.sample import Sample
 
 _AUTO_ENUMERATION_SECONDS = 6.0
 _GRACE_SECONDS = 1.0  # to tidy a plan after the clock or a user ended its search
@@ -76,33 +76,33 @@ def solve(
 
 def _run_method(run: Run, thumbs: list[Ints]) -> None:
     match run.strategy.method:
-        case settings.Auto() if can_enumerate(run, _AUTO_ENUMERATION_SECONDS):
+        case methods.Auto() if can_enumerate(run, _AUTO_ENUMERATION_SECONDS):
             run.method = "enumerate"
             _try_rules_of_thumb(run, thumbs)
             enumerate_plans(run)
-        case settings.Auto():
+        case methods.Auto():
             run.method = "search"
-            _search(run, thumbs, settings.Search())
-        case settings.Search() as method:
+            _search(run, thumbs, methods.Search())
+        case methods.Search() as method:
             _search(run, thumbs, method)
-        case settings.Enumerate():
+        case methods.Enumerate():
             if not can_enumerate(run, 10 * _AUTO_ENUMERATION_SECONDS):
-                _search(run, thumbs, settings.Search())  # the time limit may well come first
+                _search(run, thumbs, methods.Search())  # the time limit may well come first
             _try_rules_of_thumb(run, thumbs)
             enumerate_plans(run)
-        case settings.LocalSearch():
+        case methods.LocalSearch():
             local_search(run)
-        case settings.Annealing() as method:
+        case methods.Annealing() as method:
             anneal(run, method)
-        case settings.Assignment():
+        case methods.Assignment():
             assignment_heuristic(run)
-        case settings.Lagrangian() as method:
+        case methods.Lagrangian() as method:
             lagrangian_heuristic(run, method)
-        case settings.Milp() as method:
+        case methods.Milp() as method:
             solve_exactly(run, method)
 
 
-def _search(run: Run, thumbs: list[Ints], method: settings.Search) -> None:
+def _search(run: Run, thumbs: list[Ints], method: methods.Search) -> None:
     _try_rules_of_thumb(run, thumbs)
     search(run, method)
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from solver.analysis.evaluation import evaluate
-from solver.control import Control
-from solver.generate import generate
-from solver.methods.settings import Search, Strategy
-from solver.problem import Behavior, Problem, Sampling
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.model.generate import generate
+from solver.model.problem import Behavior, Problem, Sampling
+from solver.model.rules import Rules
+from solver.model.strategy import Search, Strategy
+from solver.runtime.control import Control
+from solver.scenarios.sample import Sample
 from solver.solve import solve
 
 

@@ -15,7 +15,7 @@ from app.store import claims, instances, views
 from app.store.claims import Claim
 from app.store.database import OUTAGES, Database
 from app.store.result_tables import Rows
-from solver.process import Child, Died
+from solver.runtime.process import Child, Died
 from worker import memory
 from worker.lease import Lease
 from worker.messages import STOP, Done, Failed, Task, Update

@@ -10,8 +10,8 @@ from app.schemas.results import AnyResult
 from app.settings import Settings
 from app.store.result_rows import rows_of
 from app.store.result_tables import Rows
-from solver.control import Control, TooLarge
-from solver.threads import Threads
+from solver.runtime.control import Control, TooLarge
+from solver.runtime.threads import Threads
 from solver.warm_up import warm_up
 from worker.messages import READY, STOP, Done, Failed, Task
 from worker.runners.evaluate import run_evaluate

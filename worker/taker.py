@@ -7,7 +7,7 @@ from app.broker import Waker
 from app.settings import Settings
 from app.store import claims, schema
 from app.store.database import OUTAGES, Database
-from solver.process import Child, Died
+from solver.runtime.process import Child, Died
 from worker.attempt import Attempt
 from worker.messages import READY
 

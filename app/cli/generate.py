@@ -37,7 +37,7 @@ def generate(
 def generated_instance(
     students: int, schools: int, seed: int = 0, nearest: int | None = None
 ) -> dict[str, Any]:
-    from solver import generate as recipe
+    from solver.model import generate as recipe
 
     generated = recipe.generate(students, schools, seed, nearest)
     market, start = generated.market, generated.market.start.tolist()

@@ -10,7 +10,7 @@ import typer
 from app import VERSION
 from app.cli import generate, job_commands, manage, service
 from app.cli.failure import Failure
-from solver.process import GC_THRESHOLD
+from solver.runtime.process import GC_THRESHOLD
 
 cli = typer.Typer(
     help="Decide where to add school seats.",

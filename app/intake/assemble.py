@@ -12,8 +12,8 @@ from app.intake.distance import apply_distance_model
 from app.intake.draft import Draft, check_size
 from app.schemas.instances import Demand, DemandKind, InstanceSettings
 from app.settings import Limits
-from solver import market as core
-from solver.arrays import Ints, ranges, starts
+from solver.model import market as core
+from solver.runtime.arrays import Ints, ranges, starts
 
 Path = tuple[str, ...]
 

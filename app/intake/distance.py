@@ -9,8 +9,8 @@ from app.errors import Findings, counted
 from app.intake.draft import Draft, check_size
 from app.schemas.instances import Demand
 from app.settings import Limits
-from solver.arrays import Floats, Ints
-from solver.generate import ACCEPTED_DISTANCE, GUMBEL_SCALE
+from solver.model.generate import ACCEPTED_DISTANCE, GUMBEL_SCALE
+from solver.runtime.arrays import Floats, Ints
 
 EARTH_RADIUS = 6371.0088  # km
 

@@ -8,8 +8,8 @@ import polars as pl
 from app.errors import refuse
 from app.instance import PriorityKind
 from app.settings import Limits
-from solver.arrays import Floats, Ints
-from solver.market import Chances
+from solver.model.market import Chances
+from solver.runtime.arrays import Floats, Ints
 
 _PLACE = {"area": pl.String} | dict.fromkeys(("x", "y", "latitude", "longitude"), pl.Float64)
 STUDENT_COLUMNS: dict[str, Any] = {"id": pl.String, "group": pl.String, **_PLACE}

@@ -13,7 +13,7 @@ from app import logs
 from app.errors import Refused, refuse
 from app.intake.uploads import Upload
 from app.settings import Limits
-from solver.process import Child, Died
+from solver.runtime.process import Child, Died
 
 Body = TypeVar("Body", bytes, Upload)
 Parsed = TypeVar("Parsed")

@@ -9,8 +9,8 @@ import numpy as np
 from app.errors import MOST_FAULTS, Findings, quoted, suggestion
 from app.intake.draft import SCHOOL_COLUMNS, STUDENT_COLUMNS, Draft, frame
 from app.schemas.instances import InstanceIn, Option, School, Student
-from solver.arrays import rows_of, starts
-from solver.market import Chances
+from solver.model.market import Chances
+from solver.runtime.arrays import rows_of, starts
 
 Path = tuple[str | int, ...]
 

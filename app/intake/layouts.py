@@ -16,7 +16,7 @@ from app.intake.columns import NUMBERED
 from app.intake.grid import normal
 from app.intake.table import Table
 from app.intake.workbook import EXACT
-from solver.rules import MOST_SEATS
+from solver.model.rules import MOST_SEATS
 
 
 @dataclass(frozen=True)

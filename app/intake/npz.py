@@ -12,9 +12,9 @@ from app.intake.files import ZIP_ERRORS, File, check_unpacked, opened_zip
 from app.schemas.fields import LARGEST_NUMBER
 from app.schemas.problems import Fault
 from app.settings import Limits
-from solver.arrays import Flags, Floats
-from solver.market import Chances
-from solver.rules import MOST_SEATS
+from solver.model.market import Chances
+from solver.model.rules import MOST_SEATS
+from solver.runtime.arrays import Flags, Floats
 
 _SHAPES = {
     "capacity": "m",

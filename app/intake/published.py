@@ -12,10 +12,10 @@ from app.intake.files import File
 from app.schemas.fields import LARGEST_NUMBER, LONGEST_TEXT
 from app.schemas.problems import Fault
 from app.settings import Limits
-from solver.arrays import Floats
-from solver.generate import GUMBEL_SCALE
-from solver.market import LEAST_CHANCE, Chances
-from solver.rules import MOST_SEATS
+from solver.model.generate import GUMBEL_SCALE
+from solver.model.market import LEAST_CHANCE, Chances
+from solver.model.rules import MOST_SEATS
+from solver.runtime.arrays import Floats
 
 
 class _BadLine(Exception):

@@ -8,7 +8,7 @@ from app.errors import quoted
 from app.intake.draft import SCHOOL_COLUMNS, STUDENT_COLUMNS, frame
 from app.intake.table import Table
 from app.schemas.fields import LARGEST_NUMBER
-from solver.rules import MOST_SEATS
+from solver.model.rules import MOST_SEATS
 
 TOTAL = r"(?i)^((.* )?(sub)?total(e?s|e)?( g[eé](n[eé])?ral)?|totaal|suma?|summe|gesamt\w*):?$"
 

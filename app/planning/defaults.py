@@ -13,8 +13,8 @@ from app.schemas.requests import (
     StudyJob,
 )
 from app.settings import Limits
-from solver.methods.settings import Strategy
-from solver.problem import Sampling
+from solver.model.problem import Sampling
+from solver.model.strategy import Strategy
 
 
 def samples_training(request: AnyJob) -> bool:

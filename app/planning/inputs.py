@@ -15,9 +15,9 @@ from app.schemas.requests import (
     SweepJob,
 )
 from app.settings import Limits
-from solver.methods.settings import METHODS, Strategy
-from solver.problem import Behavior, Model, Objective, Problem, Sampling, Training
-from solver.rules import Rules
+from solver.model.problem import Behavior, Model, Objective, Problem, Sampling, Training
+from solver.model.rules import Rules
+from solver.model.strategy import METHODS, Strategy
 
 
 def models_of(request: AnyJob) -> list[Model]:

@@ -21,7 +21,7 @@ from app.schemas.results import (
     SweepResult,
     TrainingFigures,
 )
-from solver.problem import Model, Training
+from solver.model.problem import Model, Training
 
 FINAL, MAIN_SEARCH = "final", "plan"
 TRAININGS: tuple[Training, ...] = get_args(Training)

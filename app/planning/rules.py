@@ -8,8 +8,8 @@ from app.errors import Findings, counted, quoted, suggestion
 from app.instance import Outline
 from app.schemas import requests
 from app.schemas.results import PlanRow
-from solver.arrays import Floats, Ints
-from solver.rules import MOST_SEATS, Rules
+from solver.model.rules import MOST_SEATS, Rules
+from solver.runtime.arrays import Floats, Ints
 
 _DEFAULTS = {"seats_per_unit": 1, "unit_cost": 1.0, "max_extra": MOST_SEATS, "min_extra": 0}
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
-from solver.rules import MOST_SEATS
+from solver.model.rules import MOST_SEATS
 
 LONGEST_TEXT = 500
 LARGEST_NUMBER = 1e15

@@ -17,7 +17,7 @@ from app.schemas.fields import (
     Text,
 )
 from app.schemas.problems import Fault
-from solver.market import Lottery, Noise
+from solver.model.market import Lottery, Noise
 
 DemandKind = Literal["ranked_lists", "random_utility", "scenarios"]
 TableName = Literal["schools", "applications", "students", "scores", "priorities"]

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.schemas.problems import ProblemDocument
 from app.schemas.requests import Kind
-from solver.control import Phase
+from solver.runtime.control import Phase
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 

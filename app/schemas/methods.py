@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Discriminator, Field, Tag
 
 from app.schemas.fields import PositiveAmount, PositiveCount, Request
-from solver.methods import settings
+from solver.model import strategy
 
 
 class PlainMethod(Request):
@@ -15,13 +15,13 @@ class PlainMethod(Request):
 class SearchMethod(Request):
     name: Literal["search"]
     effort: float = Field(
-        settings.Search.effort, gt=0, le=1000, description="Multiplies the work that it may do."
+        strategy.Search.effort, gt=0, le=1000, description="Multiplies the work that it may do."
     )
 
 
 class MilpMethod(Request):
     name: Literal["milp"]
-    formulation: settings.Formulation | None = Field(
+    formulation: strategy.Formulation | None = Field(
         None, description="Default: `l_constraints` under `um`, otherwise `cutoff`."
     )
 
@@ -29,38 +29,38 @@ class MilpMethod(Request):
 class LagrangianMethod(Request):
     name: Literal["lr"]
     initial_step: float = Field(
-        settings.Lagrangian.initial_step, gt=0, le=2, description="Scales the subgradient steps."
+        strategy.Lagrangian.initial_step, gt=0, le=2, description="Scales the subgradient steps."
     )
     halve_after: PositiveCount = Field(
-        settings.Lagrangian.halve_after, description="Iterations with no better bound per halving."
+        strategy.Lagrangian.halve_after, description="Iterations with no better bound per halving."
     )
     patience: PositiveCount = Field(
-        settings.Lagrangian.patience, description="Iterations with no better bound before it ends."
+        strategy.Lagrangian.patience, description="Iterations with no better bound before it ends."
     )
     max_iterations: PositiveCount = Field(
-        settings.Lagrangian.max_iterations, description="Iterations in all."
+        strategy.Lagrangian.max_iterations, description="Iterations in all."
     )
 
 
 class AnnealingMethod(Request):
     name: Literal["sa"]
     initial_temperature: PositiveAmount = Field(
-        settings.Annealing.initial_temperature, description="In points of the objective."
+        strategy.Annealing.initial_temperature, description="In points of the objective."
     )
     final_temperature: PositiveAmount = Field(
-        settings.Annealing.final_temperature, description="It ends below this temperature."
+        strategy.Annealing.final_temperature, description="It ends below this temperature."
     )
     cooling: float = Field(
-        settings.Annealing.cooling, gt=0, lt=1, description="From one temperature to the next."
+        strategy.Annealing.cooling, gt=0, lt=1, description="From one temperature to the next."
     )
     iterations_per_temperature: PositiveCount = Field(
-        settings.Annealing.iterations_per_temperature, description="Neighbours tried at each."
+        strategy.Annealing.iterations_per_temperature, description="Neighbours tried at each."
     )
 
 
 def _tag(method: object) -> str | None:
     name = method.get("name", "auto") if isinstance(method, dict) else getattr(method, "name", None)
-    if not isinstance(name, str) or name not in settings.METHODS:
+    if not isinstance(name, str) or name not in strategy.METHODS:
         return None
     return f"<{name}>" if name in ("search", "milp", "lr", "sa") else "<plain>"
 
@@ -75,6 +75,6 @@ Method = Annotated[
         _tag,
         custom_error_type="unknown_method",
         custom_error_message="Input should be an object whose name is one of "
-        + ", ".join(settings.METHODS),
+        + ", ".join(strategy.METHODS),
     ),
 ]

@@ -7,7 +7,7 @@ from pydantic import Field
 from app.schemas.fields import WHOLE, Amount, Count, Key, PositiveCount, Request, SignedCount
 from app.schemas.instances import InstanceIn, SchoolRules
 from app.schemas.methods import Method, PlainMethod
-from solver.problem import Model, Training
+from solver.model.problem import Model, Training
 
 Kind = Literal["plan", "match", "evaluate", "sweep", "study"]
 Weight = Annotated[float, Field(ge=0, le=1e6)]

@@ -4,8 +4,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from app import VERSION
 from app.schemas.evaluation import Estimate, Evaluation, Summary
-from solver.control import StopReason
-from solver.problem import Model, Training
+from solver.model.problem import Model, Training
+from solver.runtime.control import StopReason
 
 
 class PlanRow(BaseModel):

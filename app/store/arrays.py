@@ -10,7 +10,7 @@ import numpy as np
 
 from app.instance import Instance, Outline, Packed
 from app.schemas.instances import InstanceSummary
-from solver.market import (
+from solver.model.market import (
     Chances,
     Demand,
     Market,

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.analysis.tally import NO_PLACES, places, tally_ranks
-from solver.arrays import Floats, Ints
-from solver.control import Control
-from solver.demand.bootstrap import scenario_builder
 from solver.demand.draws import Source
-from solver.problem import Problem
-from solver.scenario import match_plan
+from solver.model.problem import Problem
+from solver.runtime.arrays import Floats, Ints
+from solver.runtime.control import Control
+from solver.scenarios.chances import scenario_builder
+from solver.scenarios.scenario import match_plan
 
 
 @dataclass(frozen=True)

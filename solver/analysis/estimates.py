@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from solver.arrays import Floats
+from solver.runtime.arrays import Floats
 
 CONFIDENCE = 0.95
 

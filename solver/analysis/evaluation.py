@@ -15,13 +15,13 @@ from solver.analysis.tally import (
     tally_schools,
     tally_students,
 )
-from solver.arrays import Floats, Ints
-from solver.builder import ScenarioBuilder
-from solver.control import Control, Progress
-from solver.demand.bootstrap import scenario_builder
 from solver.demand.draws import Draw, Source
-from solver.problem import Problem
-from solver.scenario import Scenario, change_plan, match_plan
+from solver.model.problem import Problem
+from solver.runtime.arrays import Floats, Ints
+from solver.runtime.control import Control, Progress
+from solver.scenarios.builder import ScenarioBuilder
+from solver.scenarios.chances import scenario_builder
+from solver.scenarios.scenario import Scenario, change_plan, match_plan
 
 _STUDENTS_PER_CHAIN = 20
 

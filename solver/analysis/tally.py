@@ -4,10 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
-from solver.compiled import kernel, step
 from solver.matching.state import cost_of
-from solver.scenario import Scenario
+from solver.runtime.arrays import Floats, Ints, Records
+from solver.runtime.compiled import kernel, step
+from solver.scenarios.scenario import Scenario
 
 
 class Metric(IntEnum):

@@ -4,11 +4,11 @@ import heapq
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
 from solver.demand.draws import population
-from solver.market import RankedLists
-from solver.rules import MOST_SEATS, Rules
-from solver.sample import Sample
+from solver.model.market import RankedLists
+from solver.model.rules import MOST_SEATS, Rules
+from solver.runtime.arrays import Floats, Ints
+from solver.scenarios.sample import Sample
 
 
 def first_choices(sample: Sample) -> Floats:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from solver.analysis.estimates import CONFIDENCE, Estimate, estimate, t_quantile
-from solver.arrays import Floats
-from solver.problem import Sampling
+from solver.model.problem import Sampling
+from solver.runtime.arrays import Floats
 
 _CLEARLY_ABOVE = 0.10  # of the gain on fresh scenarios
 _WORTH_A_WORD = 0.03  # enough where the excess is also far beyond the noise of both samples

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
-from solver.compiled import kernel, step
 from solver.demand.draws import Draw
 from solver.demand.ties import lottery_number, sort_range
-from solver.market import Options
+from solver.model.market import Options
+from solver.runtime.arrays import Floats, Ints, Records
+from solver.runtime.compiled import kernel, step
 
 UM, IEUM, CEUM = 0, 1, 2
 

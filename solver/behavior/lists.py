@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Records
 from solver.behavior.candidates import CEUM
-from solver.compiled import step
+from solver.runtime.arrays import Flags, Floats, Records
+from solver.runtime.compiled import step
 
 # Per slot: its candidate's chance is that of `step`, which holds for since..until - 1 extra seats.
 BELIEF = np.dtype([("since", "i4"), ("until", "i4"), ("step", "i4"), ("candidate", "i4")])

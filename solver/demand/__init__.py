@@ -1,1 +1,1 @@
-"""Where scenarios come from: draws, lotteries and perceived chances."""
+"""Where scenarios come from: draws of students and utilities, and lotteries."""

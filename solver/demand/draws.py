@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, frozen, rows_of
-from solver.market import Market, RandomUtility, RankedLists, SuppliedScenarios
-from solver.problem import Sampling
+from solver.model.market import Market, RandomUtility, RankedLists, SuppliedScenarios
+from solver.model.problem import Sampling
+from solver.runtime.arrays import Floats, Ints, frozen, rows_of
 
 
 class Stream(IntEnum):

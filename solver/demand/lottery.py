@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
-from solver.compiled import kernel, step
 from solver.demand.draws import Draw
 from solver.demand.ties import lottery_number, sort_range
-from solver.market import Options
-from solver.prefetch import AHEAD, prefetch
+from solver.model.market import Options
+from solver.runtime.arrays import Floats, Ints, Records
+from solver.runtime.compiled import kernel, step
+from solver.runtime.prefetch import AHEAD, prefetch
 
 
 @kernel

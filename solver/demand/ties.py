@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.compiled import step
+from solver.runtime.arrays import Floats, Ints
+from solver.runtime.compiled import step
 
 _GAPS = (510774, 227011, 100894, 44842, 19930, 8858, 3937, 1750, 701, 301, 132, 57, 23, 10, 4, 1)
 

@@ -6,8 +6,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from solver.arrays import Records
-from solver.compiled import step
+from solver.runtime.arrays import Records
+from solver.runtime.compiled import step
 
 _ONE = np.uint64(1)
 _ALL = np.uint64(2**64 - 1)

@@ -7,10 +7,10 @@ There was none before the change, so a new one passes through a changed arrow. T
 the suspects. The cost of a change is then the length of its chains, whatever the market's size.
 """
 
-from solver.compiled import step
 from solver.matching.bits import clear_bit, first_bit_within
 from solver.matching.deferred_acceptance import reject_surplus
 from solver.matching.state import Matching, cost_of
+from solver.runtime.compiled import step
 
 
 @step

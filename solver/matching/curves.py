@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Records
-from solver.compiled import kernel
 from solver.matching.bits import last_bit_before
 from solver.matching.chains import first_rejected, set_seats
 from solver.matching.state import Matching
+from solver.runtime.arrays import Ints, Records
+from solver.runtime.compiled import kernel
 
 FREE_SEAT, NO_SEATS = -1, -2
 

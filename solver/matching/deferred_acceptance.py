@@ -4,11 +4,11 @@ Its result does not depend on the order of proposals. So a new student or a lost
 it, and the matching stays student-optimal.
 """
 
-from solver.arrays import Ints
-from solver.compiled import step
 from solver.matching.bits import last_bit_before, set_bit
 from solver.matching.state import Matching, cost_of
-from solver.prefetch import AHEAD, prefetch
+from solver.runtime.arrays import Ints
+from solver.runtime.compiled import step
+from solver.runtime.prefetch import AHEAD, prefetch
 
 
 @step

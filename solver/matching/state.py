@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
-from solver.compiled import step
+from solver.runtime.arrays import Floats, Ints, Records
+from solver.runtime.compiled import step
 
 # A student lists the entries first..end - 1, and is placed `at` one; at == end is unassigned.
 STUDENT = np.dtype([("first", "i4"), ("end", "i4"), ("at", "i4"), ("group", "i4")])

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.methods.run import Run
-from solver.methods.settings import Annealing
+from solver.model.strategy import Annealing
+from solver.runtime.arrays import Ints
 
 _DRAWS_PER_NEIGHBOUR = 200
 

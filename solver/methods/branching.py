@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.arrays import Floats
 from solver.methods.assignment import new_model
 from solver.methods.run import Run
 from solver.milp.formulation import formulate
 from solver.milp.relaxations import Relaxations
-from solver.rules import Rules
+from solver.model.rules import Rules
+from solver.runtime.arrays import Floats
 
 # A split a little below the relaxation's plan helps both sides: the lower one loses that plan, and
 # the upper one has less money left to move.

@@ -5,8 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.control import TooLarge
 from solver.methods.assignment import new_model
 from solver.methods.branching import branch_and_bound
 from solver.methods.enumeration import can_enumerate, enumerate_plans
@@ -14,7 +12,9 @@ from solver.methods.exact import formulate_exactly, prove
 from solver.methods.run import Run
 from solver.milp.formulation import formulate
 from solver.milp.relaxations import Relaxations
-from solver.scenario import match_plan
+from solver.runtime.arrays import Floats
+from solver.runtime.control import TooLarge
+from solver.scenarios.scenario import match_plan
 
 _SMALL_PROGRAM = 60_000  # nonzeros up to which HiGHS's own cuts beat our branching
 _BLOCK = 400_000  # nonzeros of a relaxation that takes seconds

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.methods.run import Changes, Run
-from solver.rules import Rules
+from solver.model.rules import Rules
 
 _WORK_PER_SECOND = 1.5e8  # on two cores; only used to choose between methods
 

@@ -11,10 +11,10 @@ from solver.methods.assignment import (
 from solver.methods.local_search import local_search
 from solver.methods.run import Run
 from solver.methods.search.iterated import search
-from solver.methods.settings import Formulation, Milp, Search
 from solver.milp.first_stage import exclusion
 from solver.milp.formulation import Formulated, formulate
 from solver.milp.highs import Highs
+from solver.model.strategy import Formulation, Milp, Search
 
 
 def solve_exactly(run: Run, settings: Milp) -> None:

@@ -6,13 +6,13 @@ valid bound too. The plan is integer at the first multipliers and at the best on
 
 import numpy as np
 
-from solver.arrays import Floats
 from solver.methods.assignment import integer_request, new_model, solve_integer
 from solver.methods.run import Run
-from solver.methods.settings import Lagrangian
 from solver.milp.formulation import Formulated, formulate
 from solver.milp.highs import Highs, relaxation
 from solver.milp.second_stage import stability_pairs
+from solver.model.strategy import Lagrangian
+from solver.runtime.arrays import Floats
 
 _SMALLEST_STEP = 0.001
 

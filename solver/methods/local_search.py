@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.methods.run import Changes, Run
 from solver.methods.search.moves import fits
-from solver.rules import Rules
+from solver.model.rules import Rules
+from solver.runtime.arrays import Ints
 
 
 def local_search(run: Run) -> None:

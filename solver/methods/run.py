@@ -8,12 +8,12 @@ from itertools import islice
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, starts
-from solver.control import Best, Control, Deadline, Interrupted, Phase, Progress
 from solver.demand.draws import Stream, generator
-from solver.methods.settings import METHODS, Strategy
-from solver.rules import Rules
-from solver.sample import Sample, Trials
+from solver.model.rules import Rules
+from solver.model.strategy import METHODS, Strategy
+from solver.runtime.arrays import Floats, Ints, starts
+from solver.runtime.control import Best, Control, Deadline, Interrupted, Phase, Progress
+from solver.scenarios.sample import Sample, Trials
 
 Changes = tuple[tuple[int, int], ...]  # (school, units) where a plan differs from the current one
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.methods.run import Run
 from solver.methods.search.moves import COARSE, NEAR, Moves, changed, measure
+from solver.runtime.arrays import Ints
 
 
 def trim(run: Run) -> None:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, ranges, rows_of, starts
 from solver.matching.curves import cutoff_curves
 from solver.milp.model import Model
-from solver.rules import Rules
-from solver.sample import Sample
-from solver.scenario import Scenario, match_plan
+from solver.model.rules import Rules
+from solver.runtime.arrays import Flags, Floats, Ints, ranges, rows_of, starts
+from solver.scenarios.sample import Sample
+from solver.scenarios.scenario import Scenario, match_plan
 
 
 @dataclass(frozen=True)

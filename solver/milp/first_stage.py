@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, ranges, starts
 from solver.milp.model import EACH, ONE, ZERO, Model
-from solver.rules import Rules
+from solver.model.rules import Rules
+from solver.runtime.arrays import Floats, Ints, ranges, starts
 
 
 @dataclass(frozen=True)

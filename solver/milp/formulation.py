@@ -5,8 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from solver.arrays import Ints
-from solver.methods.settings import Formulation
 from solver.milp import second_stage
 from solver.milp.applications import (
     Applications,
@@ -15,9 +13,11 @@ from solver.milp.applications import (
 )
 from solver.milp.first_stage import PlanVariables, plan_variables
 from solver.milp.model import ONE, Model, Program
-from solver.milp.reports import reported_lists
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.milp.reported_lists import reported_lists
+from solver.model.rules import Rules
+from solver.model.strategy import Formulation
+from solver.runtime.arrays import Ints
+from solver.scenarios.sample import Sample
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from solver.control import Deadline, TooLarge
 from solver.milp.highs_process import Bounded, Finished, Improved, Solve
 from solver.milp.model import Program
-from solver.process import Child, Died
+from solver.runtime.control import Deadline, TooLarge
+from solver.runtime.process import Child, Died
 
 POLL_SECONDS = 0.05
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
 from solver.milp.model import Program
+from solver.runtime.arrays import Flags, Floats, Ints
 
 
 class Solve(NamedTuple):

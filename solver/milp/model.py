@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import Flags, Floats, Ints
-from solver.control import Deadline, TooLarge
+from solver.runtime.arrays import Flags, Floats, Ints
+from solver.runtime.control import Deadline, TooLarge
 
 ZERO, ONE = 0, 1  # two fixed variables, so that a constant can stand wherever a variable can
 EACH = None  # as the rows of a term: one element for each row, in order

@@ -6,10 +6,10 @@ from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from solver.arrays import Floats
 from solver.milp.formulation import Formulated
 from solver.milp.highs import POLL_SECONDS, Highs, relaxation
 from solver.milp.highs_process import Finished
+from solver.runtime.arrays import Floats
 
 Tag = TypeVar("Tag")
 

@@ -8,10 +8,10 @@ the cost finds it.
 
 import numpy as np
 
-from solver.arrays import Ints, ranges, starts
 from solver.milp.applications import Applications, Thresholds
 from solver.milp.first_stage import PlanVariables
 from solver.milp.model import EACH, Model, Term
+from solver.runtime.arrays import Ints, ranges, starts
 
 
 def one_place_each(model: Model, table: Applications, y: Ints) -> None:

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from solver.demand.bootstrap import RESAMPLES, estimate_chances
 from solver.demand.draws import Source
-from solver.generate import generate
-from solver.market import RandomUtility, SuppliedScenarios
-from solver.problem import Behavior, Problem, Sampling
+from solver.model.generate import generate
+from solver.model.market import RandomUtility, SuppliedScenarios
+from solver.model.problem import Behavior, Problem, Sampling
+from solver.scenarios.chances import RESAMPLES, estimate_chances
 from tests.support import oracle
 from tests.support.markets import CONTROL, random_problem, ranked
 

@@ -11,9 +11,9 @@ from solver.analysis.estimates import Estimate, estimate, percentage
 from solver.analysis.evaluation import evaluate
 from solver.analysis.study import loss
 from solver.analysis.tally import Metric, SchoolMetric
-from solver.demand.bootstrap import scenario_builder
 from solver.demand.draws import Source
-from solver.problem import Problem, Sampling
+from solver.model.problem import Problem, Sampling
+from solver.scenarios.chances import scenario_builder
 from tests.support import oracle
 from tests.support.markets import CONTROL, MODELS, random_problem, ranked
 

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from solver.problem import Behavior, Problem, Sampling
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.model.problem import Behavior, Problem, Sampling
+from solver.model.rules import Rules
+from solver.scenarios.sample import Sample
 from tests.support import oracle
 from tests.support.markets import CONTROL, with_utilities
 

@@ -6,12 +6,12 @@ import pytest
 from matching.games import HospitalResident
 
 from solver.analysis.average import match_average
-from solver.control import NO_DEADLINE, Control
-from solver.methods.settings import Auto, Search
-from solver.problem import Problem, Sampling
-from solver.rules import Rules
-from solver.sample import Sample, Trials
-from solver.threads import Threads
+from solver.model.problem import Problem, Sampling
+from solver.model.rules import Rules
+from solver.model.strategy import Auto, Search
+from solver.runtime.control import NO_DEADLINE, Control
+from solver.runtime.threads import Threads
+from solver.scenarios.sample import Sample, Trials
 from tests.support import oracle
 from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved
 

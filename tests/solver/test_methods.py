@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from solver.analysis.thumb import rules_of_thumb
-from solver.control import Control
 from solver.methods.enumeration import count_plans
 from solver.methods.search import first_plan, greedy
-from solver.methods.settings import (
+from solver.model.problem import Behavior, Problem, Sampling
+from solver.model.rules import Rules
+from solver.model.strategy import (
     METHODS,
     Annealing,
     Auto,
@@ -15,9 +16,8 @@ from solver.methods.settings import (
     LocalSearch,
     Search,
 )
-from solver.problem import Behavior, Problem, Sampling
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.runtime.control import Control
+from solver.scenarios.sample import Sample
 from tests.support import oracle
 from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved
 

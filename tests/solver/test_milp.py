@@ -4,23 +4,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver.control import NO_DEADLINE, TooLarge
 from solver.methods import certify
 from solver.methods.assignment import integer_request
 from solver.methods.branching import branch_and_bound
 from solver.methods.exact import formulate_exactly, prove
 from solver.methods.run import Run
-from solver.methods.settings import (
+from solver.milp.highs import Highs
+from solver.model.problem import Behavior, Objective, Problem, Sampling
+from solver.model.rules import Rules
+from solver.model.strategy import (
     Assignment,
     Lagrangian,
     LocalSearch,
     Milp,
     Strategy,
 )
-from solver.milp.highs import Highs
-from solver.problem import Behavior, Objective, Problem, Sampling
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.runtime.control import NO_DEADLINE, TooLarge
+from solver.scenarios.sample import Sample
 from tests.support import oracle
 from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved, with_utilities
 

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import starts
-from solver.control import Control
-from solver.market import (
+from solver.model.market import (
     Chances,
     Market,
     RandomUtility,
@@ -14,10 +12,12 @@ from solver.market import (
     Segments,
     SuppliedScenarios,
 )
-from solver.methods.settings import Strategy
-from solver.problem import Behavior, Objective, Problem, Sampling
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.model.problem import Behavior, Objective, Problem, Sampling
+from solver.model.rules import Rules
+from solver.model.strategy import Strategy
+from solver.runtime.arrays import starts
+from solver.runtime.control import Control
+from solver.scenarios.sample import Sample
 from solver.solve import solve
 
 MODELS = ["um", "ieum", "ceum"]

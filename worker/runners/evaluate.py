@@ -11,8 +11,8 @@ from solver.analysis.estimates import estimate
 from solver.analysis.evaluation import evaluate
 from solver.analysis.tally import Metric
 from solver.analysis.trust import uncertain_gain
-from solver.arrays import Ints
-from solver.rules import Rules
+from solver.model.rules import Rules
+from solver.runtime.arrays import Ints
 from worker.runners.figures import Figures, shown
 from worker.runners.work import Work
 

@@ -8,8 +8,8 @@ from app.schemas import evaluation as contract
 from solver.analysis.estimates import Estimate, Moments, estimate
 from solver.analysis.evaluation import Details, Evaluation, Outcome
 from solver.analysis.tally import Metric, SchoolMetric
-from solver.arrays import Ints
-from solver.rules import Rules
+from solver.model.rules import Rules
+from solver.runtime.arrays import Ints
 
 _NEED_UTILITIES = ("true_rank", "utility", "true_rank_gain", "utility_gain")
 

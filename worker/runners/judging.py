@@ -9,10 +9,10 @@ from app.schemas.results import PlanResult
 from solver.analysis import trust
 from solver.analysis.estimates import Estimate
 from solver.analysis.evaluation import Evaluation, evaluate
-from solver.arrays import Ints
-from solver.control import Control
-from solver.problem import Problem, Sampling
-from solver.rules import Rules
+from solver.model.problem import Problem, Sampling
+from solver.model.rules import Rules
+from solver.runtime.arrays import Ints
+from solver.runtime.control import Control
 from worker.runners.figures import Figures
 from worker.runners.work import Work
 

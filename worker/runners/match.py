@@ -8,7 +8,7 @@ from app.schemas.requests import MatchJob
 from app.schemas.results import MatchResult
 from app.store.result_tables import Row
 from solver.analysis.average import match_average
-from solver.control import Progress
+from solver.runtime.control import Progress
 from worker.runners.work import Work
 
 _NO_CUTOFFS = "There are no cutoffs, because priority is made of several columns."

@@ -10,7 +10,7 @@ from app.planning.rules import seats_of
 from app.schemas.requests import PlanJob
 from app.schemas.results import PlanResult, Replication, Replications
 from solver.analysis.trust import gap_bound
-from solver.sample import Sample
+from solver.scenarios.sample import Sample
 from worker.runners.figures import shown
 from worker.runners.judging import judge
 from worker.runners.work import Work

@@ -10,7 +10,7 @@ from app.schemas.results import BehaviorGap, StudyResult, Vss, WorstLoss
 from solver.analysis.estimates import Estimate
 from solver.analysis.evaluation import evaluate
 from solver.analysis.study import Loss, loss
-from solver.problem import Model, Training
+from solver.model.problem import Model, Training
 from worker.runners.figures import Figures, shown
 from worker.runners.judging import evaluate_searches, gain_warnings, search_warnings
 from worker.runners.work import Work

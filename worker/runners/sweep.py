@@ -7,7 +7,7 @@ from app.schemas.requests import SweepJob
 from app.schemas.results import SweepResult
 from solver.analysis.estimates import estimate
 from solver.analysis.tally import Metric
-from solver.arrays import Ints
+from solver.runtime.arrays import Ints
 from worker.runners.figures import shown
 from worker.runners.judging import judge
 from worker.runners.work import Work

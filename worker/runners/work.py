@@ -11,11 +11,11 @@ from app.schemas.jobs import JobProgress
 from app.schemas.requests import SearchingJob
 from app.schemas.results import TrainingFigures
 from app.store.arrays import unpack
-from solver.arrays import Ints
-from solver.control import Best, Control, Progress, StopReason
-from solver.problem import Problem
-from solver.rules import Rules
-from solver.sample import Sample
+from solver.model.problem import Problem
+from solver.model.rules import Rules
+from solver.runtime.arrays import Ints
+from solver.runtime.control import Best, Control, Progress, StopReason
+from solver.scenarios.sample import Sample
 from solver.solve import solve
 from worker.messages import Task, Update
 

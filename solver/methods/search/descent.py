@@ -6,10 +6,10 @@ guide, since two schools can share their applicants.
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
 from solver.methods.run import Run
 from solver.methods.search.moves import NEAR, Moves, changed, fits, measure
-from solver.sample import Trials
+from solver.runtime.arrays import Floats, Ints
+from solver.scenarios.sample import Trials
 
 _SHORTLIST = 150  # moves of each sign, per area, that are paired at all
 _BATCH = 12

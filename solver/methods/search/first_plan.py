@@ -1,9 +1,9 @@
 """The greedy plan that a search starts from, made in a hurry where a careful one is too dear."""
 
-from solver.arrays import Ints
 from solver.methods.run import Run
 from solver.methods.search.greedy import fill
 from solver.methods.search.moves import long_sizes, measure
+from solver.runtime.arrays import Ints
 
 _RATING_WORK = 1.2e9  # of a hurried plan, for rating every school once
 _FEWEST_SCENARIOS = 4

@@ -6,9 +6,9 @@ its best run. Ratings are refreshed lazily, only when they come out on top.
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
 from solver.methods.run import Run
 from solver.methods.search.moves import NEAR, Moves, changed, long_sizes, measure
+from solver.runtime.arrays import Floats, Ints
 
 _LOOKS = 5  # refreshes per step; the best of these is taken even if a stale rating looks better
 

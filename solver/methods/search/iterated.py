@@ -8,13 +8,13 @@ import contextlib
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.methods.run import Run
 from solver.methods.search.descent import Descent, OutOfWork
 from solver.methods.search.first_plan import first_plan
 from solver.methods.search.greedy import fill, shed
 from solver.methods.search.moves import NEAR, changed, long_sizes
-from solver.methods.settings import Search
+from solver.model.strategy import Search
+from solver.runtime.arrays import Ints
 
 _DESCENT_WORK = 4.0e9  # for the first descent; large markets end within it
 _TOTAL_WORK = 1.3e9  # after which no further kick starts

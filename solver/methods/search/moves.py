@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, ranges
 from solver.methods.run import Run
-from solver.rules import MOST_SEATS, Rules
-from solver.sample import Trials
+from solver.model.rules import MOST_SEATS, Rules
+from solver.runtime.arrays import Flags, Floats, Ints, ranges
+from solver.scenarios.sample import Trials
 
 
 def _sizes(every_size_to: int, growth: float) -> Ints:

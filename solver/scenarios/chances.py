@@ -8,16 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
-from solver.builder import NO_CHANCES, ScenarioBuilder
-from solver.compiled import kernel, step
-from solver.control import Control, Progress
 from solver.demand.draws import Draw, Source
 from solver.demand.ties import lottery_number, sort_range
-from solver.market import ALWAYS, LEAST_CHANCE, Chances, Options
 from solver.matching.curves import FREE_SEAT, cutoff_curves
-from solver.problem import Behavior, Problem
-from solver.scenario import NEVER, Scenario, match_plan
+from solver.model.market import ALWAYS, LEAST_CHANCE, Chances, Options
+from solver.model.problem import Behavior, Problem
+from solver.runtime.arrays import Floats, Ints, Records
+from solver.runtime.compiled import kernel, step
+from solver.runtime.control import Control, Progress
+from solver.scenarios.builder import NO_CHANCES, ScenarioBuilder
+from solver.scenarios.scenario import NEVER, Scenario, match_plan
 
 RESAMPLES = 20
 

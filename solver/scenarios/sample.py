@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.typed import List
 
-from solver.arrays import Flags, Floats, Ints
-from solver.compiled import kernel, step
-from solver.control import NO_DEADLINE, Control, Deadline, Interrupted, Progress
-from solver.demand.bootstrap import scenario_builder
 from solver.demand.draws import Source
-from solver.market import Chances
-from solver.problem import Problem
-from solver.rules import Rules
-from solver.scenario import Scenario, match_plan, set_extra_seats
+from solver.model.market import Chances
+from solver.model.problem import Problem
+from solver.model.rules import Rules
+from solver.runtime.arrays import Flags, Floats, Ints
+from solver.runtime.compiled import kernel, step
+from solver.runtime.control import NO_DEADLINE, Control, Deadline, Interrupted, Progress
+from solver.scenarios.chances import scenario_builder
+from solver.scenarios.scenario import Scenario, match_plan, set_extra_seats
 
 _MOST_RESULTS = 4_000_000  # scenarios × trials in one call of the kernel
 _WORK_PER_CALL = 40_000  # stands for the Python around a call, which small samples are made of

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records, frozen
 from solver.behavior.candidates import CEUM, IEUM, UM, Outlook, find_candidates
 from solver.behavior.lists import BELIEF, Choices
-from solver.compiled import kernel
 from solver.demand.draws import Draw
 from solver.demand.lottery import assign_slots
-from solver.market import ALWAYS, Chances, Options
 from solver.matching.state import ENTRY, LEDGER, SCHOOL, STUDENT, Matching
-from solver.problem import Problem
-from solver.scenario import NEVER, Scenario
+from solver.model.market import ALWAYS, Chances, Options
+from solver.model.problem import Problem
+from solver.runtime.arrays import Floats, Ints, Records, frozen
+from solver.runtime.compiled import kernel
+from solver.scenarios.scenario import NEVER, Scenario
 
 NO_CHANCES = Chances.of(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
 

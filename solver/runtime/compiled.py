@@ -11,13 +11,15 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SOLVER = Path(__file__).parents[1]
+
 
 def _source_hash() -> str:
     """numba misses a change to a callee in another file, so any change picks a new folder."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    for path in sorted(_SOLVER.rglob("*.py")):
         source = path.read_bytes()
-        if b"solver.compiled" in source or b"import intrinsic" in source:
+        if b"solver.runtime.compiled" in source or b"import intrinsic" in source:
             digest.update(source)
     return digest.hexdigest()[:16]
 
@@ -28,7 +30,7 @@ def _cache_folder() -> Path | None:
         roots = [Path(chosen)]
     else:
         user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-        roots = [Path(user) / "seatplan", Path(__file__).parent / "__pycache__"]
+        roots = [Path(user) / "seatplan", _SOLVER / "__pycache__"]
     for root in roots:
         try:
             (root / name).mkdir(parents=True, exist_ok=True)

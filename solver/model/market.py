@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, frozen, rows_of, starts
+from solver.runtime.arrays import Floats, Ints, frozen, rows_of, starts
 
 ALWAYS = -(2**31)  # the extra seats from which an option's first chance holds
 LEAST_CHANCE = 0.001

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.behavior.candidates import IEUM
 from solver.behavior.lists import Choices, choose
-from solver.compiled import kernel, step
-from solver.market import Chances
 from solver.matching.chains import fill_vacancies, set_seats, withdraw
 from solver.matching.deferred_acceptance import match_afresh, propose
 from solver.matching.state import Matching
+from solver.model.market import Chances
+from solver.runtime.arrays import Ints
+from solver.runtime.compiled import kernel, step
 
 NEVER = 2**31 - 1
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, starts
-from solver.market import Market, RandomUtility, Segments
+from solver.model.market import Market, RandomUtility, Segments
+from solver.runtime.arrays import Floats, starts
 
 SIDE = 10.0
 ACCEPTED_DISTANCE = SIDE * np.sqrt(2) / 2  # half the diagonal: where mean utility reaches 0

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from solver.arrays import Floats
-from solver.market import Market
+from solver.model.market import Market
+from solver.runtime.arrays import Floats
 
 Model = Literal["um", "ieum", "ceum"]
 Training = Literal["sampled", "average"]

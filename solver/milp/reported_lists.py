@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import Floats, Ints, ranges, rows_of, starts
 from solver.milp.applications import Applications
 from solver.milp.first_stage import PlanVariables
 from solver.milp.model import EACH, ONE, ZERO, Model, Term
-from solver.sample import Sample
+from solver.runtime.arrays import Floats, Ints, ranges, rows_of, starts
+from solver.scenarios.sample import Sample
 
 # A list may take any school whose gain is this close to the largest, as a share of the student's
 # best utility. So the model can undervalue a plan, which is then excluded. Products of small

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.runtime.arrays import Floats, Ints
 
 MOST_SEATS = 100_000_000  # at one school; twice this still fits the kernels' 32 bits
 _ROUNDING = 1e-13  # of the money in play: three units at 0.1 fit a budget of 0.3

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from solver.arrays import Ints
-from solver.threads import Threads
+from solver.runtime.arrays import Ints
+from solver.runtime.threads import Threads
 
 StopReason = Literal["optimal", "converged", "time_limit", "stopped_by_user"]
 Phase = Literal["preparing", "searching", "certifying", "evaluating"]

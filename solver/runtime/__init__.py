@@ -1,0 +1,1 @@
+"""What the solver runs on: arrays, compiled kernels, threads, processes and deadlines."""

@@ -1,0 +1,1 @@
+"""Simulated years, built from draws and kept matched as the plan changes."""
