@@ -21,7 +21,7 @@ from solver.model.rules import Rules
 from solver.runtime.control import NO_DEADLINE, Control
 from solver.scenarios.sample import Sample, Trials
 from solver.warm_up import warm_up
-from worker.taker import ALLOCATOR
+from worker.dispatcher import ALLOCATOR
 
 CONTROL = Control()
 

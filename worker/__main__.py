@@ -14,8 +14,8 @@ from celery.exceptions import SecurityWarning
 from app import broker, logs
 from app.settings import Settings
 from app.store.database import Database
+from worker.dispatcher import Dispatcher
 from worker.sweeper import rescue_forever, sweep_forever
-from worker.taker import Taker
 
 _SECONDS_TO_LEAVE = 5
 
@@ -27,15 +27,15 @@ def main() -> None:
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing it
     database, app = Database(settings.database, patience=60), broker.celery_app(settings.broker)
     waker = broker.Waker(app)
-    taker = Taker(database, waker, settings)
+    dispatcher = Dispatcher(database, waker, settings)
 
     def wake() -> None:
-        taker.drain()
+        dispatcher.drain()
 
     app.task(name=broker.WAKE_TASK)(wake)
 
     def leave(*_: object, **__: object) -> None:
-        taker.shutting_down.set()
+        dispatcher.shutting_down.set()
 
     signals.worker_shutting_down.connect(leave, weak=False)
     for number in (signal.SIGTERM, signal.SIGINT):  # until Celery installs its own handlers
@@ -43,8 +43,8 @@ def main() -> None:
     if "--with-parent" in sys.argv:
         _start(lambda: leave(os.read(sys.stdin.fileno(), 1)))
     _start(lambda: sweep_forever(database, waker, settings))
-    _start(lambda: rescue_forever(database, taker))
-    closer = _start(lambda: _exit_when_told(taker))
+    _start(lambda: rescue_forever(database, dispatcher))
+    closer = _start(lambda: _exit_when_told(dispatcher))
     # The solo pool forks nothing. The solver process gives the isolation that prefork would.
     options = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     app.Worker(pool_cls="solo", concurrency=1, quiet=True, **options).start()
@@ -57,12 +57,12 @@ def _start(function: Callable[[], object]) -> threading.Thread:
     return thread
 
 
-def _exit_when_told(taker: Taker) -> None:
+def _exit_when_told(dispatcher: Dispatcher) -> None:
     """Celery's own shutdown waits for a broker that may be away."""
-    taker.shutting_down.wait()
-    taker.busy.acquire(timeout=_SECONDS_TO_LEAVE)
+    dispatcher.shutting_down.wait()
+    dispatcher.busy.acquire(timeout=_SECONDS_TO_LEAVE)
     time.sleep(0.3)  # for the message that wakes another worker
-    taker.close()
+    dispatcher.close()
     os._exit(0)
 
 

@@ -4,7 +4,7 @@ import logging
 from multiprocessing.connection import Connection
 
 from app import logs
-from app.planning.cautions import cautions
+from app.planning.warnings import request_warnings
 from app.schemas.requests import EvaluateJob, MatchJob, StudyJob, SweepJob, stored_request
 from app.schemas.results import AnyResult
 from app.settings import Settings
@@ -69,5 +69,5 @@ def run(work: Work) -> Done:
             result = run_plan(work, request)
     if result is None:
         return Done(work.update())
-    result.warnings += [*cautions(request, work.outline), *work.outline.assumptions]
+    result.warnings += [*request_warnings(request, work.outline), *work.outline.assumptions]
     return Done(work.update(), result.model_dump_json(), rows | rows_of(request, result))

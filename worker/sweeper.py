@@ -9,7 +9,7 @@ from app.broker import Waker
 from app.settings import Settings
 from app.store import claims, retention
 from app.store.database import OUTAGES, Database
-from worker.taker import Taker
+from worker.dispatcher import Dispatcher
 
 _OVERDUE_SECONDS = 2.0
 _TIDY_SECONDS = 60.0
@@ -52,14 +52,14 @@ def sweep_forever(database: Database, waker: Waker, settings: Settings) -> None:
             log.exception("A sweep failed")
 
 
-def rescue_forever(database: Database, taker: Taker) -> None:
+def rescue_forever(database: Database, dispatcher: Dispatcher) -> None:
     """Take work that waits while this worker is idle: its message is lost, or Redis is down."""
-    taker.drain()  # which also gets the solver process ready
+    dispatcher.drain()  # which also gets the solver process ready
     while True:
         time.sleep(1)
         with contextlib.suppress(*OUTAGES):
             with database.read() as connection:
                 overdue = claims.count_queued(connection, _OVERDUE_SECONDS)
-            if overdue and not taker.busy.locked():
+            if overdue and not dispatcher.busy.locked():
                 log.info("taking overdue work that no message named")
-                taker.drain()
+                dispatcher.drain()

@@ -8,8 +8,8 @@ from fastapi_offline import FastAPIOffline
 
 from app import VERSION
 from app.api import instances, jobs, openapi, problems, results, site
+from app.api.authentication import Authentication
 from app.api.context import Service
-from app.api.door import Door
 from app.api.observability import Observer, new_registry
 from app.errors import Refused, quoted, suggestion
 from app.schemas.problems import Fault
@@ -49,7 +49,7 @@ def create_app(service: Service, api_keys: list[str]) -> FastAPI:
     app.include_router(site.router)
     app.mount("/static", StaticFiles(directory=str(files("app") / "web")))
     problems.install(app)
-    app.add_middleware(Door, keys=api_keys)
+    app.add_middleware(Authentication, keys=api_keys)
     app.add_middleware(Observer, registry=app.state.registry)
     openapi.complete(app)
     return app

@@ -102,7 +102,7 @@ def _prepare(settings: Settings, migrating: bool) -> None:
 
 
 def _listen(settings: Settings) -> socket.socket:
-    from app.api.door import is_loopback
+    from app.api.authentication import is_loopback
 
     if not settings.api_keys and not is_loopback(settings.host):
         raise Failure(

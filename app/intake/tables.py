@@ -9,13 +9,13 @@ import polars as pl
 from app.errors import Findings, Refused, counted, quoted, suggestion
 from app.intake import applications
 from app.intake.columns import known_headers
-from app.intake.doubts import doubts
 from app.intake.draft import Draft, check_size
 from app.intake.files import File, decoded
 from app.intake.grid import Grid, grid, normal, text_grid
 from app.intake.layouts import Options, read_options, settle_layout
 from app.intake.rosters import read_applicants, read_schools, read_students
 from app.intake.table import Table
+from app.intake.warnings import table_warnings
 from app.intake.workbook import Workbook, is_workbook
 from app.schemas.instances import TableName, UploadSettings
 from app.schemas.problems import Fault
@@ -48,7 +48,7 @@ class TableReader:
         students = self._students()
         findings.raise_any()
         for table in tables.values():
-            findings.warnings += doubts(table)
+            findings.warnings += table_warnings(table)
         return applications.draft_of(schools, students, options)
 
     def _open(self, files: dict[str, File]) -> None:

@@ -27,7 +27,7 @@ FINAL, MAIN_SEARCH = "final", "plan"
 TRAININGS: tuple[Training, ...] = get_args(Training)
 
 
-class Found(BaseModel):
+class SearchResult(BaseModel):
     """The outcome of one search, or its best so far."""
 
     plan: dict[str, int]
@@ -36,7 +36,7 @@ class Found(BaseModel):
     warnings: list[str] = []
 
 
-Searches = dict[str, Found]  # by the search's name
+Searches = dict[str, SearchResult]  # by the search's name
 
 
 def study_searches(request: StudyJob) -> dict[str, tuple[Model, Training]]:
@@ -63,7 +63,7 @@ def unevaluated(request: AnyJob, outline: Outline, searches: Searches) -> AnyRes
     """Return the result as far as these searches give it, or None if they give no plan."""
     rules = job_rules(outline, request)
 
-    def plan_result(found: Found) -> PlanResult:
+    def plan_result(found: SearchResult) -> PlanResult:
         extra_seats = seats_of(outline, found.plan)
         return PlanResult(
             final=False,

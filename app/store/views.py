@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.planning.parts import Found, Searches
+from app.planning.parts import Searches, SearchResult
 from app.schemas.jobs import JobOut, JobProgress
 from app.store.jobs import unknown
 from app.store.result_tables import RESULT_TABLES, Row, column_names
@@ -77,7 +77,9 @@ def searches(connection: sa.Connection, job_id: str) -> Searches:
     """Return the outcome of every search of a job that has one, finished or not."""
     query = sa.select(parts.c.searches).where(parts.c.job_id == job_id).order_by(parts.c.serial)
     stored = (each or {} for each in connection.scalars(query))
-    return {name: Found.model_validate(found) for each in stored for name, found in each.items()}
+    return {
+        name: SearchResult.model_validate(found) for each in stored for name, found in each.items()
+    }
 
 
 def document(connection: sa.Connection, job_id: str) -> str:

@@ -48,6 +48,16 @@ def percentage(part: Floats, whole: Floats) -> Estimate | None:
     return Estimate.around(100 * ratio, 100 * (stderr or 0.0), len(part))
 
 
+def gap_bound(gaps: Floats) -> tuple[Estimate, float]:
+    """Return the mean gap over replications, and a one-sided bound on the gap to the true optimum.
+
+    Each gap is the plan's value on a sample that it never saw, less a lower bound on that sample's
+    optimum (Mak, Morton and Wood).
+    """
+    gap = estimate(np.maximum(gaps, 0))
+    return gap, gap.mean + t_quantile(CONFIDENCE, len(gaps)) * (gap.stderr or 0.0)
+
+
 class Moments:
     """Running sums of a table over scenarios, shifted by the first so that nothing cancels."""
 

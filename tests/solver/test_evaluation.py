@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from solver.analysis import evaluation, trust
+from solver.analysis import estimates, evaluation, warnings
 from solver.analysis.estimates import Estimate, estimate, percentage
 from solver.analysis.evaluation import evaluate
 from solver.analysis.study import loss
@@ -112,13 +112,13 @@ def test_intervals_are_students_t():
     assert estimate(values[:1]) == (3, None, None, None)
     assert percentage(values, np.zeros(4)) is None
     bound = values.mean() + stats.t.ppf(0.95, 3) * values.std(ddof=1) / math.sqrt(4)
-    assert trust.gap_bound(values)[1] == pytest.approx(bound)
+    assert estimates.gap_bound(values)[1] == pytest.approx(bound)
 
 
 def test_warnings_of_overfitting_and_of_no_gain():
     gain, sampling = Estimate(100, 1, 98, 102), Sampling(scenarios=5)
-    assert "Try 100 scenarios" in trust.overfitting(130, gain, sampling)
-    assert "sampled" in trust.overfitting(130, gain, replace(sampling, training="average"))
-    assert trust.overfitting(103, gain, sampling) is None
-    assert trust.uncertain_gain(gain) is None
-    assert "includes zero" in trust.uncertain_gain(Estimate(1, 1, -1, 3))
+    assert "Try 100 scenarios" in warnings.overfitting(130, gain, sampling)
+    assert "sampled" in warnings.overfitting(130, gain, replace(sampling, training="average"))
+    assert warnings.overfitting(103, gain, sampling) is None
+    assert warnings.uncertain_gain(gain) is None
+    assert "includes zero" in warnings.uncertain_gain(Estimate(1, 1, -1, 3))

@@ -10,7 +10,7 @@ from app.schemas.results import Difference, EvaluatedPlan, EvaluateResult
 from solver.analysis.estimates import estimate
 from solver.analysis.evaluation import evaluate
 from solver.analysis.tally import Metric
-from solver.analysis.trust import uncertain_gain
+from solver.analysis.warnings import uncertain_gain
 from solver.model.rules import Rules
 from solver.runtime.arrays import Ints
 from worker.runners.figures import Figures, shown

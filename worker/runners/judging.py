@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from app.planning.parts import Found
+from app.planning.parts import SearchResult
 from app.planning.rules import seats_of
 from app.schemas import evaluation as contract
 from app.schemas.results import PlanResult
-from solver.analysis import trust
 from solver.analysis.estimates import Estimate
 from solver.analysis.evaluation import Evaluation, evaluate
+from solver.analysis.warnings import overfitting, uncertain_gain
 from solver.model.problem import Problem, Sampling
 from solver.model.rules import Rules
 from solver.runtime.arrays import Ints
@@ -18,7 +18,7 @@ from worker.runners.work import Work
 
 
 def evaluate_searches(
-    work: Work, problem: Problem, control: Control, found: Sequence[Found]
+    work: Work, problem: Problem, control: Control, found: Sequence[SearchResult]
 ) -> Evaluation:
     """Evaluate these plans in detail, together with their rules of thumb."""
 
@@ -30,7 +30,7 @@ def evaluate_searches(
 
 
 def judge(
-    work: Work, problem: Problem, rules: Rules, results: Sequence[tuple[PlanResult, Found]]
+    work: Work, problem: Problem, rules: Rules, results: Sequence[tuple[PlanResult, SearchResult]]
 ) -> Evaluation | None:
     """Make these results final, with their evaluations if the job asks for any."""
     for result, found in results:
@@ -57,7 +57,7 @@ def _beaten(evaluation: contract.Evaluation, price: float) -> list[str]:
     ]
 
 
-def search_warnings(found: Found) -> list[str]:
+def search_warnings(found: SearchResult) -> list[str]:
     if found.training.stop_reason == "stopped_by_user":
         return ["The search was stopped, so the plan may be poor, and comparisons with it mislead."]
     if found.training.stop_reason != "time_limit":
@@ -68,8 +68,8 @@ def search_warnings(found: Found) -> list[str]:
     ]
 
 
-def gain_warnings(found: Found, summary: contract.Summary, sampling: Sampling) -> list[str]:
+def gain_warnings(found: SearchResult, summary: contract.Summary, sampling: Sampling) -> list[str]:
     gain, training = Estimate(**dict(summary.gain)), found.training
     training_gain = training.baseline_objective - training.objective + summary.spending_charge
-    warnings = trust.overfitting(training_gain, gain, sampling), trust.uncertain_gain(gain)
+    warnings = overfitting(training_gain, gain, sampling), uncertain_gain(gain)
     return [warning for warning in warnings if warning]

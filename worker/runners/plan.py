@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from app.planning.inputs import job_rules, problem_of
-from app.planning.parts import FINAL, MAIN_SEARCH, Found, replication_searches, unevaluated
+from app.planning.parts import FINAL, MAIN_SEARCH, SearchResult, replication_searches, unevaluated
 from app.planning.rules import seats_of
 from app.schemas.requests import PlanJob
 from app.schemas.results import PlanResult, Replication, Replications
-from solver.analysis.trust import gap_bound
+from solver.analysis.estimates import gap_bound
 from solver.scenarios.sample import Sample
 from worker.runners.figures import shown
 from worker.runners.judging import judge
@@ -44,7 +44,9 @@ def _search(work: Work, request: PlanJob, name: str, share: float) -> None:
     work.search(name, request, sample, rules, (0.1, share))
 
 
-def _add_replications(work: Work, request: PlanJob, result: PlanResult, found: Found) -> None:
+def _add_replications(
+    work: Work, request: PlanJob, result: PlanResult, found: SearchResult
+) -> None:
     rules, samples = job_rules(work.outline, request), []
     units = seats_of(work.outline, found.plan) // rules.seats_per_unit
     only_this_plan = replace(rules, low=units, high=units)

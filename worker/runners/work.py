@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from app.planning.inputs import strategy_of
-from app.planning.parts import Found, Searches
+from app.planning.parts import Searches, SearchResult
 from app.planning.rules import named_seats, seats_of
 from app.schemas.jobs import JobProgress
 from app.schemas.requests import SearchingJob
@@ -63,7 +63,7 @@ class Work:
         rules: Rules,
         span: tuple[float, float],
         known_plans: Sequence[Ints] = (),
-    ) -> Found:
+    ) -> SearchResult:
         """The first search's clock includes building its sample."""
         if self.task.stop_requested and name in self.task.searches:
             # Stopped after a worker died: the search will not run, so its saved plan must stand.
@@ -79,12 +79,12 @@ class Work:
         self._note(name, found)
         return found
 
-    def _note(self, name: str, found: Found) -> None:
+    def _note(self, name: str, found: SearchResult) -> None:
         self.searches[name] = found
         self._progress.best_objective = found.training.objective
         self._progress.lower_bound = found.training.lower_bound
 
-    def _found(self, best: Best, scenarios: int, stop_reason: StopReason | None) -> Found:
+    def _found(self, best: Best, scenarios: int, stop_reason: StopReason | None) -> SearchResult:
         gap = None
         if best.lower_bound == best.objective:
             gap = 0.0
@@ -100,4 +100,4 @@ class Work:
             stop_reason=stop_reason,
             seconds=round(best.seconds, 3),
         )
-        return Found(plan=named_seats(self.outline, best.extra_seats), training=training)
+        return SearchResult(plan=named_seats(self.outline, best.extra_seats), training=training)

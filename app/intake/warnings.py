@@ -16,7 +16,7 @@ _SENTENCE = r": |^\*|(\S+ +){3}"
 _DAMAGED_BY_EXCEL = r"^(\d([.,]\d+)?E\+[1-9]\d|#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!))$"
 
 
-def doubts(table: Table) -> list[str]:
+def table_warnings(table: Table) -> list[str]:
     return [*_left_out(table), *_totals_and_notes(table), *_damaged_ids(table)]
 
 

@@ -11,7 +11,7 @@ from app.schemas.instances import SchoolRules
 from app.schemas.requests import AnyJob, EvaluatedJob, MatchJob, SearchingJob, StudyJob
 
 
-def cautions(request: AnyJob, outline: Outline) -> Iterator[str]:
+def request_warnings(request: AnyJob, outline: Outline) -> Iterator[str]:
     if request.scenarios and not outline.scenarios and not samples_training(request):
         yield "'scenarios' has no effect, because this job samples none for training."
     longest = min(outline.longest_list, request.behavior.list_limit or outline.longest_list)

@@ -22,7 +22,7 @@ ALLOCATOR = {
 log = logging.getLogger(__name__)
 
 
-class Taker:
+class Dispatcher:
     def __init__(self, database: Database, waker: Waker, settings: Settings) -> None:
         self._database, self._waker, self._settings = database, waker, settings
         self._solver: Child | None = None

@@ -1,25 +1,12 @@
-"""How far a plan's figures can be trusted."""
+"""Warnings where a plan's figures cannot be trusted."""
 
 import math
 
-import numpy as np
-
-from solver.analysis.estimates import CONFIDENCE, Estimate, estimate, t_quantile
+from solver.analysis.estimates import Estimate
 from solver.model.problem import Sampling
-from solver.runtime.arrays import Floats
 
 _CLEARLY_ABOVE = 0.10  # of the gain on fresh scenarios
 _WORTH_A_WORD = 0.03  # enough where the excess is also far beyond the noise of both samples
-
-
-def gap_bound(gaps: Floats) -> tuple[Estimate, float]:
-    """Return the mean gap over replications, and a one-sided bound on the gap to the true optimum.
-
-    Each gap is the plan's value on a sample that it never saw, less a lower bound on that sample's
-    optimum (Mak, Morton and Wood).
-    """
-    gap = estimate(np.maximum(gaps, 0))
-    return gap, gap.mean + t_quantile(CONFIDENCE, len(gaps)) * (gap.stderr or 0.0)
 
 
 def overfitting(training_gain: float, gain: Estimate, sampling: Sampling) -> str | None:

@@ -27,7 +27,7 @@ def _digest(key: bytes) -> bytes:
     return hashlib.sha256(key).digest()
 
 
-class Door:
+class Authentication:
     def __init__(self, app: ASGIApp, keys: list[str]) -> None:
         self._app, self._keys = app, [_digest(key.encode()) for key in keys]
 
