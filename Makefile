@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 COMPILE := $(BIN)/python -m compileall -q solver app worker && $(BIN)/python -m solver.warm_up
 
-.PHONY: setup demo serve test lint bench soak lock
+.PHONY: setup demo serve test lint bench soak image screenshot lock
 
 setup: .venv/.runtime
 
@@ -30,6 +30,12 @@ bench: .venv/.dev
 
 soak: .venv/.dev
 	$(BIN)/pytest --capture=no tests/faults/soak.py $(ARGS)
+
+image:
+	deploy/build-image $(ARGS)
+
+screenshot: .venv/.dev
+	$(BIN)/python -m tests.browser.screenshot
 
 # Needs uv. Unlike pip-compile, it writes no registry's address into the files.
 LOCK := uv pip compile pyproject.toml --quiet --universal --no-header --no-annotate --python-version 3.11

@@ -16,9 +16,13 @@ class Refused(Exception):
 
 
 def refuse(
-    status: int, detail: str, pointer: str | None = None, file: str | None = None
+    status: int,
+    detail: str,
+    pointer: str | None = None,
+    file: str | None = None,
+    code: str | None = None,
 ) -> Refused:
-    return Refused(status, [Fault(detail=detail, pointer=pointer, file=file)])
+    return Refused(status, [Fault(detail=detail, pointer=pointer, file=file, code=code)])
 
 
 class Findings:
@@ -29,8 +33,8 @@ class Findings:
         self.warnings: list[str] = []
         self.count = 0
 
-    def add(self, detail: str, *path: str | int) -> None:
-        self.extend([Fault(detail=detail, pointer=pointer(*path))], 1)
+    def add(self, detail: str, *path: str | int, code: str | None = None) -> None:
+        self.extend([Fault(detail=detail, pointer=pointer(*path), code=code)], 1)
 
     def extend(self, faults: Iterable[Fault], count: int) -> None:
         """Keep the first few of `count` alike faults, which leaves room for other kinds."""

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Literal
 
 from pydantic import BaseModel
 
+from app.schemas.admissions import Reserve
 from app.schemas.instances import DemandKind, InstanceSummary
-from solver.model.market import Lottery, Market, Noise
+from solver.model.market import FillOrder, Lottery, Market, Noise
 from solver.runtime.arrays import Ints
+
+NO_PLACE, NOT_GIVEN = -1, -2
 
 PriorityKind = Literal["priority", "score", "combined"]  # the last: a rank by several columns
 
@@ -29,6 +33,12 @@ class Schools(BaseModel):
     max_extra: list[int | None]
     min_extra: list[int | None]
     input_order: list[int]  # the numbers of the schools, as the input listed them
+    site: list[str | None] = []  # empty in what 1.0.0 stored
+
+    @cached_property
+    def site_names(self) -> list[str]:
+        """A school that names no site is one by itself, under its own id."""
+        return [site or school for school, site in zip_longest(self.id, self.site)]
 
     @cached_property
     def number(self) -> dict[str, int]:
@@ -53,6 +63,13 @@ class Outline(BaseModel):
     priority_kind: PriorityKind | None
     lottery: Lottery
     assumptions: list[str]
+    understood: list[str] = []  # how the files were read, in words that name no student
+    tags: list[str] = []  # sorted; a group counts as a tag too, without standing here
+    reserves: list[Reserve] = []
+    fill_order: FillOrder = "reserves_first"
+    secured: int = 0  # students with a current school
+    has_lottery_numbers: bool = False
+    has_assigned: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +78,7 @@ class Instance:
     market: Market
     student_ids: list[str]
     student_order: Ints  # the numbers of the students, as the input listed them
+    assigned: Ints | None = None  # per student, the authority's school, NO_PLACE or NOT_GIVEN
 
 
 @dataclass(frozen=True)

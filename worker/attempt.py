@@ -10,8 +10,10 @@ from typing import TypeVar
 
 import sqlalchemy as sa
 
+from app.planning.parts import FINAL, most_searches
+from app.schemas.requests import stored_request
 from app.settings import MEGABYTE, Settings
-from app.store import claims, instances, views
+from app.store import claims, handovers, instances, views
 from app.store.claims import Claim
 from app.store.database import OUTAGES, Database
 from app.store.result_tables import Rows
@@ -55,7 +57,7 @@ class Attempt:
         """Return None if the claim was cancelled or has gone to another worker."""
         if (task := self._persistently(self._load, writes=False)) is None:
             return None
-        searches = len(task.request.get("budgets", [0]))
+        searches = most_searches(stored_request(task.request))
         allowed = searches * task.request.get("time_limit", 0) + self.settings.overrun_seconds
         try:
             self.solver.send(task)
@@ -87,6 +89,12 @@ class Attempt:
         claim = self.claim
         if (stop_requested := claims.stop_requested(connection, claim)) is None:
             return None
+        next_year = None
+        if claim.name == FINAL and (next_id := claim.request.get("next_instance_id")):
+            next_year = (
+                instances.outline(connection, next_id),
+                instances.arrays(connection, next_id),
+            )
         return Task(
             part=claim.name,
             job_id=claim.job_id,
@@ -96,6 +104,8 @@ class Attempt:
             searches=views.searches(connection, claim.job_id),
             stop_requested=stop_requested,
             limits=self.settings.limits,
+            handovers=handovers.of_job(connection, claim.job_id),
+            next_year=next_year,
         )
 
     def _watch(self, lease: Lease, allowed_seconds: float) -> Done | Failed | None:
@@ -125,8 +135,8 @@ class Attempt:
             match outcome:
                 case Done(last, str() as document, rows):
                     return claims.finish_job(connection, self.claim, document, rows, last.progress)
-                case Done(last):
-                    return claims.finish_part(connection, self.claim, **vars(last))
+                case Done(last, handover=handover):
+                    return claims.finish_part(connection, self.claim, handover, **vars(last))
                 case Failed(reason, retry):
                     return (claims.lose if retry else claims.fail)(connection, self.claim, reason)
             return False

@@ -19,6 +19,8 @@ ALLOCATOR = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
 }
 
+_MOST_WOKEN = 16
+
 log = logging.getLogger(__name__)
 
 
@@ -49,8 +51,10 @@ class Dispatcher:
         except BaseException:
             solver.kill()  # it may be mid-task; the lease will run out and count the attempt
             raise
-        if self.shutting_down.is_set():
-            self._waker.wake()
+        with self._database.read() as connection:  # a part was handed back, or a stage begins
+            for_others = claims.count_queued(connection) - (not self.shutting_down.is_set())
+        if for_others > 0:
+            self._waker.wake(min(for_others, _MOST_WOKEN))
         return True
 
     def _ready_solver(self) -> Child | None:

@@ -21,6 +21,8 @@ class Task:
     searches: Searches  # of the job's finished parts, and the best so far of earlier attempts
     stop_requested: bool
     limits: Limits
+    handovers: dict[str, bytes]  # of the job's finished parts
+    next_year: tuple[Outline, bytes] | None  # of a backtest
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Done:
     last: Update
     document: str | None = None  # the job's result, from its final part
     rows: Rows = field(default_factory=dict)
+    handover: bytes = b""  # for the later parts, from any other
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from app.api.problems import documented
 from app.instance import Outline
 from app.intake.uploads import PostedJob, job_from_json
 from app.planning.checks import checked
-from app.planning.parts import part_names
+from app.planning.parts import stages_of
 from app.schemas.jobs import JobOut, JobPage, Status
 from app.store import instances, jobs, views
 
@@ -57,13 +57,19 @@ def _store(service: Service, posted: PostedJob, key: str | None) -> JobOut:
             outline = instances.outline(connection, instance_id)
         else:
             raise instances.unknown(instance_id, 422, "/instance_id")
-    request = checked(posted.request, outline, service.limits)
+        following = None
+        if next_id := getattr(posted.request, "next_instance_id", None):
+            if instances.get(connection, next_id) is None:
+                raise instances.unknown(next_id, 422, "/next_instance_id")
+            following = instances.outline(connection, next_id)
+    request = checked(posted.request, outline, service.limits, following)
+    stages = stages_of(request, outline)
     with service.database.write() as connection:
         job_id = jobs.add(
-            connection, request, posted.inline, key, posted.fingerprint, service.limits
+            connection, request, stages, posted.inline, key, posted.fingerprint, service.limits
         )
         job = views.job(connection, job_id)
-    service.waker.wake(max(1, len(part_names(request)) - 1))
+    service.waker.wake(len(stages[0]))
     log.info("job stored", extra={"job_id": job_id, "instance_id": job.instance_id})
     return job
 

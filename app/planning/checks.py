@@ -23,7 +23,9 @@ _NO_REMOVAL = (
 )
 
 
-def checked(request: AnyJob, outline: Outline, limits: Limits) -> AnyJob:
+def checked(
+    request: AnyJob, outline: Outline, limits: Limits, following: Outline | None = None
+) -> AnyJob:
     """Return the request with its defaults filled in, or raise `Refused`."""
     findings = Findings()
     request = with_defaults(request, outline, limits, findings)

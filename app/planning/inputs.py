@@ -27,7 +27,7 @@ def models_of(request: AnyJob) -> list[Model]:
 def budgets_of(request: AnyJob) -> list[float]:
     if isinstance(request, SweepJob):
         return sorted(request.budgets)
-    return [request.budget] if isinstance(request, PlanJob | StudyJob) else []
+    return [request.budget or 0] if isinstance(request, PlanJob | StudyJob) else []
 
 
 def job_rules(outline: Outline, request: AnyJob, budget: float | None = None) -> Rules:

@@ -36,6 +36,7 @@ class SearchResult(BaseModel):
     warnings: list[str] = []
 
 
+Stages = list[list[str]]  # the names of parts; those of one stage can run side by side
 Searches = dict[str, SearchResult]  # by the search's name
 
 
@@ -51,12 +52,17 @@ def budget_name(budget: float) -> str:
     return repr(float(budget)).removesuffix(".0")
 
 
-def part_names(request: AnyJob) -> list[str]:
+def most_searches(request: AnyJob) -> int:
+    """Return how many time limits one part may use up."""
+    return len(request.budgets) if isinstance(request, SweepJob) else 1
+
+
+def stages_of(request: AnyJob, outline: Outline) -> Stages:
     if isinstance(request, StudyJob):
-        return [*study_searches(request), FINAL]
+        return [[*study_searches(request)], [FINAL]]
     if isinstance(request, PlanJob) and request.replications:
-        return [MAIN_SEARCH, *replication_searches(request), FINAL]
-    return [FINAL]
+        return [[MAIN_SEARCH, *replication_searches(request)], [FINAL]]
+    return [[FINAL]]
 
 
 def unevaluated(request: AnyJob, outline: Outline, searches: Searches) -> AnyResult | None:

@@ -11,6 +11,7 @@ from app.schemas.results import PlanRow
 from solver.model.rules import MOST_SEATS, Rules
 from solver.runtime.arrays import Floats, Ints
 
+USUAL_MIN_USE = 0.1  # where a unit has several seats
 _DEFAULTS = {"seats_per_unit": 1, "unit_cost": 1.0, "max_extra": MOST_SEATS, "min_extra": 0}
 
 
@@ -32,6 +33,11 @@ def rules_of(outline: Outline, stated: requests.Rules, budget: float) -> Rules:
     )
     least = np.maximum(least, -np.array(outline.schools.capacity))
     capped = {area: a for a, area in enumerate(sorted(stated.area_budgets))}
+    sites = outline.schools.site_names
+    limits = stated.site_max_extra
+    if not isinstance(limits, dict):
+        limits = {} if limits is None else dict.fromkeys(sites, limits)
+    limited = {site: i for i, site in enumerate(sorted(limits))}
     return Rules(
         budget=budget,
         seats_per_unit=size,
@@ -40,6 +46,11 @@ def rules_of(outline: Outline, stated: requests.Rules, budget: float) -> Rules:
         high=most // size,
         area=np.array([capped.get(area or "", len(capped)) for area in outline.schools.area]),
         area_budget=np.array([*(stated.area_budgets[area] for area in capped), np.inf]),
+        site=np.array([limited.get(site, len(limited)) for site in sites]),
+        site_max_extra=np.array([*(limits[site] for site in limited), np.inf]),
+        min_use=np.where(size > 1, USUAL_MIN_USE, 0.0)
+        if stated.min_use is None
+        else np.full(len(size), stated.min_use),
     )
 
 

@@ -50,7 +50,7 @@ def _of_the_scenarios(request: EvaluatedJob) -> Iterator[str]:
             "There are no evaluation scenarios. The training objective flatters the plan, which"
             " was chosen to lower it."
         )
-    if request.growth and request.growth >= 1:
+    if isinstance(request.growth, float) and request.growth >= 1:
         yield f"'growth' makes {request.growth:.0%} more students. For 5% more, it is 0.05."
     if request.growth and isinstance(request, StudyJob):
         yield (

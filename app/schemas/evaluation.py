@@ -2,6 +2,8 @@
 
 from pydantic import BaseModel, Field
 
+from app.schemas.admissions import ReserveUse
+
 
 class Estimate(BaseModel):
     """A mean over scenarios. With a single scenario the other fields are `null`."""
@@ -13,7 +15,7 @@ class Estimate(BaseModel):
 
 
 class Level(BaseModel):
-    objective: Estimate = Field(description="Total weighted rank, in points; lower is better.")
+    objective: Estimate = Field(description="The goal's weighted total; lower is better.")
     unassigned: Estimate = Field(description="Students, those with an empty list included.")
     by_rank: list[float] = Field(description="Students at their first, second, … listed school.")
     true_rank: Estimate | None = Field(
@@ -23,7 +25,7 @@ class Level(BaseModel):
 
 
 class Effect(BaseModel):
-    gain: Estimate = Field(description="Fall in the objective, in points.")
+    gain: Estimate = Field(description="Fall in the objective, in the result's `unit`.")
     entering: Estimate = Field(description="Students who had no place and get one.")
     improving: Estimate = Field(description="Students who move to a school they truly prefer.")
     worse_off: Estimate = Field(description="Students who truly prefer their baseline outcome.")
@@ -54,6 +56,10 @@ class AreaEffect(SegmentEffect):
     area: str | None = Field(description="The students' own, or their true first choice's.")
 
 
+class TagEffect(SegmentEffect):
+    tag: str
+
+
 class SchoolLevel(BaseModel):
     first_choices: float = Field(description="Students who list it first.")
     rejections: float = Field(description="Students who apply and are turned away.")
@@ -82,6 +88,10 @@ class RuleOfThumb(BaseModel):
     spent: float
     gain: Estimate
     advantage: Estimate = Field(description="Our plan's gain less this rule's.")
+    placed: Estimate | None = Field(None, description="More students with a place, by this rule.")
+    more_first_choices: Estimate | None = Field(None, description="By this rule.")
+    advantage_placed: Estimate | None = Field(None, description="Our plan's less this rule's.")
+    advantage_first_choices: Estimate | None = Field(None, description="Likewise.")
 
 
 class Evaluation(Summary):
@@ -95,3 +105,5 @@ class Evaluation(Summary):
     losing_schools: list[LosingSchool] = Field(
         description="Schools with no extra seats that lose students; largest net loss first."
     )
+    tags: list[TagEffect] = Field([], description="For each tag; a student may count in several.")
+    reserves: list[ReserveUse] = Field([], description="By school, in input order.")

@@ -5,6 +5,7 @@ from pydantic import BaseModel, Field
 
 class Fault(BaseModel):
     detail: str = Field(description="The cause, and how to mend it.")
+    code: str | None = Field(None, description="The kind of fault. It never changes.")
     pointer: str | None = Field(
         None, description="JSON pointer into the body; for an upload, into `/settings`."
     )

@@ -1,17 +1,21 @@
-"""The five kinds of job."""
+"""The kinds of job."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
-from app.schemas.fields import WHOLE, Amount, Count, Key, PositiveCount, Request, SignedCount
+from app.schemas.admissions import Reserve
+from app.schemas.fields import WHOLE, Amount, Count, Key, PositiveCount, Request, SignedCount, Text
 from app.schemas.instances import InstanceIn, SchoolRules
 from app.schemas.methods import Method, PlainMethod
-from solver.model.problem import Model, Training
+from solver.model.market import FillOrder
+from solver.model.problem import Goal, Model, Resampling, Training
 
-Kind = Literal["plan", "match", "evaluate", "sweep", "study"]
+Kind = Literal["plan", "match", "evaluate", "sweep", "study", "tradeoff", "backtest"]
 Weight = Annotated[float, Field(ge=0, le=1e6)]
 Plan = dict[Key, SignedCount]
+Growth = Annotated[float, Field(gt=-1, le=10)]
 
 
 class ListLimit(Request):
@@ -25,17 +29,37 @@ class Behavior(ListLimit):
 class Rules(SchoolRules):
     schools: dict[Key, SchoolRules] = Field({}, description="By id; these beat all other rules.")
     area_budgets: dict[Key, Amount] = Field({}, description="Ceilings inside the total budget.")
+    site_max_extra: Count | dict[Key, Count] | None = Field(
+        None, description="Most extra seats of a site's schools together: for all, or by site."
+    )
+    min_use: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="The share of a school's last new unit that must be filled on average."
+        " Default: 0.1 where a unit has several seats, otherwise 0.",
+    )
 
 
 class Objective(Request):
+    goal: Goal = Field(
+        "rank",
+        description="Lowest total `rank`, most `places` or `first_choices`, or lowest `true_rank`"
+        " among all acceptable schools. Rank breaks ties. With a `target` the default is `places`.",
+    )
     unassigned_cost: Weight | None = Field(
         None, description="Points for an unassigned student, where above list length + 1."
     )
     group_weights: dict[Key, Weight] = Field({}, description="By group; others weigh 1.")
-    cost_weight: Weight = Field(0, description="Points charged per unit of budget spent.")
+    cost_weight: Weight = Field(0, description="In the goal's unit, per unit of budget spent.")
+
+
+class Target(Request):
+    placed: PositiveCount = Field(description="More children with a place, by the forecast.")
 
 
 class Job(Request):
+    name: Text | None = Field(None, description="Shown in lists and reports.")
     instance_id: Key | None = Field(None, description="A stored instance.")
     instance: InstanceIn | None = Field(
         None, exclude=True, description="In place of `instance_id`; it is deleted with the job."
@@ -45,6 +69,10 @@ class Job(Request):
         None, description="Training scenarios; default 100, or half of the supplied tables."
     )
     seed: Annotated[int, Field(ge=0, lt=2**53), WHOLE] = Field(0, description="Fixes every draw.")
+    reserves: list[Reserve] | None = Field(
+        None, description="In place of all the instance's reserves; `[]` is none."
+    )
+    fill_order: FillOrder | None = Field(None, description="In place of the instance's.")
 
 
 class MatchJob(Job):
@@ -56,11 +84,26 @@ class MatchJob(Job):
 class EvaluatedJob(Job):
     rules: Rules = Field(Rules(), description="Which plans are allowed, and what they cost.")
     evaluation_scenarios: Count | None = Field(
-        None, description="Fresh scenarios; default 1,000, or the supplied tables that are left."
+        None,
+        description="Fresh scenarios. Default: as many as the gain's precision needs, up to"
+        " 1,000; or the supplied tables that are left.",
     )
-    growth: float | None = Field(
-        None, gt=-1, le=10, description="For ranked lists: 0.05 is a year with 5% more students."
+    growth: Growth | dict[Key, Growth] | None = Field(
+        None, description="For ranked lists, in all or by area: 0.05 is 5% more students."
     )
+    drift: float | None = Field(
+        None,
+        ge=0,
+        le=2,
+        description="For ranked lists: how far a school's popularity moves in a year, as the"
+        " standard deviation of its logarithm. Default 0.15, which is an assumption.",
+    )
+    resampling: Resampling | None = Field(
+        None,
+        description="For ranked lists: training scenarios carry two years' noise (`weighted`, the"
+        " default) or one year's (`plain`).",
+    )
+    forecast: bool = Field(True, description="Whether to forecast next year.")
 
 
 class EvaluateJob(EvaluatedJob):
@@ -84,7 +127,10 @@ class SingleBehaviorJob(SearchingJob):
 
 class PlanJob(SingleBehaviorJob):
     kind: Literal["plan"] = "plan"
-    budget: Amount = Field(description="In the money of `unit_cost`; by default, seats.")
+    budget: Amount | SkipJsonSchema[None] = Field(
+        None, description="In the money of `unit_cost`; by default, seats. Give this or `target`."
+    )
+    target: Target | None = Field(None, description="Find the cheapest plan that reaches this.")
     replications: Annotated[int, Field(ge=2, le=10_000), WHOLE] | None = Field(
         None, description="Further independent samples, for a bound on the true optimality gap."
     )
@@ -104,7 +150,18 @@ class StudyJob(SearchingJob):
     )
 
 
-AnyJob = PlanJob | MatchJob | EvaluateJob | SweepJob | StudyJob
+class TradeoffJob(SingleBehaviorJob):
+    kind: Literal["tradeoff"]
+    budget: Amount = Field(description="In the money of `unit_cost`; by default, seats.")
+
+
+class BacktestJob(SingleBehaviorJob):
+    kind: Literal["backtest"]
+    budget: Amount = Field(description="In the money of `unit_cost`; by default, seats.")
+    next_instance_id: Key = Field(description="A stored instance with the next year's lists.")
+
+
+AnyJob = PlanJob | MatchJob | EvaluateJob | SweepJob | StudyJob | TradeoffJob | BacktestJob
 
 KINDS: dict[str, type[AnyJob]] = {
     "plan": PlanJob,
@@ -112,6 +169,8 @@ KINDS: dict[str, type[AnyJob]] = {
     "evaluate": EvaluateJob,
     "sweep": SweepJob,
     "study": StudyJob,
+    "tradeoff": TradeoffJob,
+    "backtest": BacktestJob,
 }
 
 

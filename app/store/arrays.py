@@ -18,9 +18,10 @@ from solver.model.market import (
     RankedLists,
     Segments,
     SuppliedScenarios,
+    Tags,
 )
 
-FORMAT = 1
+FORMAT = 2  # format 1 is the same, without the optional arrays of admissions
 
 
 def summarize(outline: Outline, warnings: list[str]) -> InstanceSummary:
@@ -51,6 +52,14 @@ def pack(instance: Instance, warnings: list[str]) -> Packed:
             arrays["utilities"] = utilities
     if market.chances:
         arrays |= {f"chance_{name}": values for name, values in market.chances._asdict().items()}
+    if market.tags:
+        arrays |= {"tag_start": market.tags.start, "tag": market.tags.tag}
+    optional = {
+        "lottery_number": market.lottery_number,
+        "current_school": market.current_school,
+        "assigned": instance.assigned,
+    }
+    arrays |= {name: values for name, values in optional.items() if values is not None}
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", compresslevel=1) as archive:
         for name, values in arrays.items():
@@ -70,7 +79,7 @@ def _shrinks(array: Any) -> bool:
 
 def unpack(outline: Outline, stored: bytes) -> Instance:
     arrays = np.load(io.BytesIO(stored), allow_pickle=False)
-    if arrays["format"] != FORMAT:
+    if arrays["format"] > FORMAT:
         raise ValueError("The instance was stored by a later version of Seatplan")
     demand: Demand = RankedLists()
     if outline.noise and outline.scale:
@@ -95,6 +104,9 @@ def unpack(outline: Outline, stored: bytes) -> Instance:
         ),
         chances=chances,
         lottery=outline.lottery,
+        lottery_number=arrays.get("lottery_number"),
+        tags=Tags(arrays["tag_start"], arrays["tag"]) if "tag" in arrays else None,
+        current_school=arrays.get("current_school"),
     )
     student_ids = json.loads(arrays["student_ids"].tobytes())
-    return Instance(outline, market, student_ids, arrays["student_order"])
+    return Instance(outline, market, student_ids, arrays["student_order"], arrays.get("assigned"))

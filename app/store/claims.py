@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from app.store import handovers
 from app.store import jobs as job_store
 from app.store.database import now
 from app.store.result_tables import RESULT_TABLES, Row, Rows
@@ -84,16 +85,22 @@ def _settle(connection: sa.Connection, claim: Claim, **values: object) -> bool:
     return connection.execute(update).rowcount == 1
 
 
-def finish_part(connection: sa.Connection, claim: Claim, **outcome: object) -> bool:
+def finish_part(
+    connection: sa.Connection, claim: Claim, handover: bytes, **outcome: object
+) -> bool:
+    """The last part of a stage to finish lets the next stage begin."""
     if not _settle(connection, claim, status="done", **outcome):
         return False
+    handovers.put(connection, claim.job_id, claim.name, handover)
     siblings = parts.c.job_id == claim.job_id
     unfinished = sa.select(parts.c.serial).where(
         siblings, parts.c.status.in_(["queued", "running"])
     )
     if connection.execute(unfinished).first() is None:
-        final = parts.update().where(siblings, parts.c.status == "waiting")
-        connection.execute(final.values(status="queued", queued_at=now(connection)))
+        waiting = siblings & (parts.c.status == "waiting")
+        stage = connection.scalar(sa.select(sa.func.min(parts.c.stage)).where(waiting))
+        following = parts.update().where(waiting, parts.c.stage == stage)
+        connection.execute(following.values(status="queued", queued_at=now(connection)))
     return True
 
 

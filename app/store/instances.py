@@ -9,7 +9,7 @@ from app.errors import Refused, counted, quoted, refuse
 from app.instance import Outline, Packed
 from app.schemas.instances import InstanceOut
 from app.store.database import now
-from app.store.result_tables import RESULT_TABLES
+from app.store.result_tables import RESULT_TABLES, STUDENT_TABLES
 from app.store.tables import instance_chunks, instances, jobs
 
 _CHUNK = 8 * 2**20
@@ -80,11 +80,13 @@ def delete(connection: sa.Connection, instance_id: str) -> None:
     if get(connection, instance_id, lock=True) is None:
         raise unknown(instance_id)
     its_jobs = sa.select(jobs.c.id).where(jobs.c.instance_id == instance_id)
-    if active := connection.scalars(its_jobs.where(jobs.c.finished_at.is_(None))).all():
+    reads_it = (jobs.c.instance_id == instance_id) | (jobs.c.next_instance_id == instance_id)
+    unfinished = sa.select(jobs.c.id).where(reads_it, jobs.c.finished_at.is_(None))
+    if active := connection.scalars(unfinished).all():
         detail = f"It is still used by {counted(len(active), 'job')}, such as {active[0]}."
         raise refuse(409, f"{detail} Wait for them, or cancel them.")
-    assignments = RESULT_TABLES["assignments"]
-    connection.execute(assignments.delete().where(assignments.c.job_id.in_(its_jobs)))
+    for table in (RESULT_TABLES[name] for name in STUDENT_TABLES):
+        connection.execute(table.delete().where(table.c.job_id.in_(its_jobs)))
     connection.execute(instance_chunks.delete().where(instance_chunks.c.instance_id == instance_id))
     this = instances.c.id == instance_id
     connection.execute(instances.update().where(this).values(deleted_at=now(connection)))

@@ -11,11 +11,11 @@ import sqlalchemy as sa
 from app import logs
 from app.errors import Refused, quoted, refuse
 from app.instance import Packed
-from app.planning.parts import FINAL, part_names
+from app.planning.parts import Stages
 from app.schemas.problems import Fault, ProblemDocument
 from app.schemas.requests import AnyJob
 from app.settings import Limits
-from app.store import instances
+from app.store import handovers, instances
 from app.store.database import now, take_turns
 from app.store.result_tables import RESULT_TABLES
 from app.store.tables import jobs, parts
@@ -43,6 +43,7 @@ def repeated(connection: sa.Connection, key: str | None, fingerprint: str) -> st
 def add(
     connection: sa.Connection,
     request: AnyJob,
+    stages: Stages,
     inline: Packed | None,
     key: str | None,
     fingerprint: str,
@@ -59,13 +60,17 @@ def add(
         instance_id = instances.add(connection, inline, inline=True).id
     elif instances.get(connection, instance_id, lock=True) is None:
         raise instances.unknown(instance_id, 422, "/instance_id")
-    job_id, moment, names = instances.new_id(), now(connection), part_names(request)
+    next_id = getattr(request, "next_instance_id", None)
+    if next_id and instances.get(connection, next_id, lock=True) is None:
+        raise instances.unknown(next_id, 422, "/next_instance_id")
+    job_id, moment = instances.new_id(), now(connection)
     connection.execute(
         jobs.insert().values(
             id=job_id,
             kind=request.kind,
             status="queued",
             instance_id=instance_id,
+            next_instance_id=next_id,
             request=request.model_dump(mode="json") | {"instance_id": instance_id},
             request_id=logs.request_id.get(),
             idempotency_key=key,
@@ -75,8 +80,11 @@ def add(
         )
     )
     shared = {"job_id": job_id, "fence": 0, "attempts": 0, "queued_at": moment}
-    statuses = dict.fromkeys(names, "queued") | ({FINAL: "waiting"} if len(names) > 1 else {})
-    rows = [shared | {"name": name, "status": status} for name, status in statuses.items()]
+    rows = [
+        shared | {"name": name, "stage": stage, "status": "waiting" if stage else "queued"}
+        for stage, names in enumerate(stages)
+        for name in names
+    ]
     connection.execute(parts.insert(), rows)
     return job_id
 
@@ -99,6 +107,7 @@ def end(connection: sa.Connection, job_id: str, status: str, error: str | None =
     change(connection, job_id, status=status, finished_at=now(connection), error=details)
     abandoned = parts.update().where(parts.c.job_id == job_id, OPEN_PARTS)
     connection.execute(abandoned.values(status="abandoned", lease_until=None))
+    handovers.drop(connection, job_id)
     if status != "succeeded":  # a large table may be half saved
         for table in RESULT_TABLES.values():
             connection.execute(table.delete().where(table.c.job_id == job_id))

@@ -98,7 +98,7 @@ def _figures(result: AnyResult, behavior: str) -> Placed:
 
 
 def _plan(name: str, behavior: str, result: PlanResult) -> Placed:
-    yield "training", (name, result.spent, *_values(result.training))
+    yield "training", (name, result.spent, *_values(result.training)[:8])
     if result.evaluation:
         yield from _summary(name, behavior, result.evaluation)
         yield from _details(name, result.evaluation)
@@ -146,7 +146,7 @@ def _details(name: str, evaluation: Evaluation) -> Placed:
 def _study(result: StudyResult) -> Placed:
     for model, by_training in result.details.items():
         for training, plan in by_training.items():
-            yield "training", (f"{model}/{training}", plan.spent, *_values(plan.training))
+            yield "training", (f"{model}/{training}", plan.spent, *_values(plan.training)[:8])
             for actual, summary in plan.evaluations.items():
                 yield from _summary(f"{model}/{training}", actual, summary)
     for model, vss in result.vss.items():

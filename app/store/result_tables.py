@@ -27,7 +27,16 @@ _COLUMNS = {
     "worst_losses": f"plan:text worst_behavior:text {_ESTIMATE}",
     "cutoffs": "school:text filled:int cutoff",
     "assignments": "student:text school:text rank:int",
+    "forecast": "plan:text metric:text expected low high actual",
+    "reasons": "plan:text school:text in_plan:int extra_seats:int cost gain placed",
+    "tags": f"plan:text tag:text metric:text {_ESTIMATE}",
+    "reserves": "plan:text school:text tag:text seats:int tagged others",
+    "sites": "plan:text site:text extra_seats:int cost",
+    "explanations": "student:text school:text rank:int seats:text standing:text priority"
+    " lottery_number cutoff_standing:text cutoff cutoff_lottery_number reason:text",
+    "differences": "student:text school:text assigned:text",
 }
+STUDENT_TABLES = "assignments", "explanations", "differences"  # they go with their instance
 _TYPES: dict[str, Any] = {"text": sa.Text, "int": sa.BigInteger, "": sa.Double}
 
 RESULT_TABLES = {

@@ -74,10 +74,11 @@ jobs = sa.Table(
     sa.Column("started_at", Moment),
     sa.Column("finished_at", Moment),
     sa.Column("error", sa.JSON(none_as_null=True)),
+    sa.Column("next_instance_id", sa.Text),  # of a backtest
     sqlite_autoincrement=True,
 )
 
-# A part is waiting (for its job's other parts), queued, running, done or abandoned. `fence` counts
+# A part is waiting (for the earlier stages), queued, running, done or abandoned. `fence` counts
 # every claim and guards the claimant's writes; `attempts` leaves out the claims handed back.
 parts = sa.Table(
     "parts",
@@ -92,8 +93,19 @@ parts = sa.Table(
     sa.Column("lease_until", Moment),
     sa.Column("progress", sa.JSON(none_as_null=True)),
     sa.Column("searches", sa.JSON(none_as_null=True)),
+    sa.Column("stage", sa.Integer, nullable=False, server_default="0"),
     sa.UniqueConstraint("job_id", "name"),
     sqlite_autoincrement=True,
+)
+
+# What a finished part hands to later ones. It can be about students, so it ends with the job.
+handover_chunks = sa.Table(
+    "handover_chunks",
+    metadata,
+    owner("job_id", "jobs.id"),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
 results = sa.Table(

@@ -16,6 +16,7 @@ ALWAYS = -(2**31)  # the extra seats from which an option's first chance holds
 LEAST_CHANCE = 0.001
 
 Lottery = Literal["single", "multiple"]
+FillOrder = Literal["reserves_first", "open_first"]
 Noise = Literal["gumbel", "normal"]
 
 
@@ -82,6 +83,13 @@ class Segments:
         return cls(nobody, nobody, np.zeros(schools, np.int32), 0, 0)
 
 
+class Tags(NamedTuple):
+    """Student s has the tags tag[start[s]:start[s + 1]]."""
+
+    start: Ints
+    tag: Ints
+
+
 class Options(NamedTuple):
     """What kernels need of a market. Student s has the options start[s]..start[s + 1] - 1."""
 
@@ -103,6 +111,9 @@ class Market:
     segments: Segments
     chances: Chances | None = None
     lottery: Lottery = "single"
+    lottery_number: Floats | None = None  # per option, as last drawn; lower goes first
+    tags: Tags | None = None
+    current_school: Ints | None = None  # per student, one of their options; -1 for a newcomer
 
     @property
     def students(self) -> int:

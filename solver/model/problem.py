@@ -8,6 +8,8 @@ from solver.runtime.arrays import Floats
 
 Model = Literal["um", "ieum", "ceum"]
 Training = Literal["sampled", "average"]
+Goal = Literal["rank", "places", "first_choices", "true_rank"]
+Resampling = Literal["weighted", "plain"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Objective:
     unassigned_cost: float = 0.0  # applies where it is above list length + 1
     group_weights: Floats | None = None  # per group, then for students with none
     cost_weight: float = 0.0
+    goal: Goal = "rank"
 
 
 @dataclass(frozen=True)

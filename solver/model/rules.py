@@ -21,13 +21,18 @@ class Rules:
     high: Ints
     area: Ints  # per school, an index into area_budget
     area_budget: Floats  # infinite for an area with no ceiling
+    site: Ints  # per school, an index into site_max_extra
+    site_max_extra: Floats  # net extra seats; infinite for a site with no limit
+    min_use: Floats  # per school, the share of its last new unit that must fill on average
 
     @classmethod
     def plain(cls, schools: int, budget: float, max_extra: int = MOST_SEATS) -> "Rules":
         """Return the paper's rules: single seats that all cost 1."""
         zeros = np.zeros(schools, np.int64)
         limits = zeros, zeros + max_extra
-        return cls(budget, zeros + 1, np.ones(schools), *limits, zeros, np.array([np.inf]))
+        no_ceiling = zeros, np.array([np.inf])
+        unit = zeros + 1, np.ones(schools)
+        return cls(budget, *unit, *limits, *no_ceiling, *no_ceiling, np.zeros(schools))
 
     @cached_property
     def rest(self) -> Ints:

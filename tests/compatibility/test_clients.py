@@ -11,13 +11,19 @@ PROSE = {"description", "title", "summary", "examples", "info", "tags"}
 DOCUMENTS = {path.parent.name: path.read_text() for path in sorted(RELEASES.glob("*/openapi.json"))}
 
 
+def _required(request):
+    required = request.get("required", [])
+    return set(required) if isinstance(required, list) else {True} & {required}
+
+
 def breaks(then, now, path=""):
     """Yield whatever was removed or changed, and each requirement that is new to a request."""
     if isinstance(then, dict) and isinstance(now, dict):
         is_request = then.get("additionalProperties") is False or "in" in then
-        if is_request and now.get("required") != then.get("required"):
+        if is_request and _required(now) - _required(then):
             yield f"{path}/required"
-        for key in then.keys() - (set() if path.endswith("properties") else PROSE):
+        free = PROSE | {"required"} if is_request else PROSE  # a request may need less
+        for key in then.keys() - (set() if path.endswith("properties") else free):
             yield from breaks(then[key], now.get(key), f"{path}/{key}")
     elif isinstance(then, list) and isinstance(now, list):
         for i, item in enumerate(then):

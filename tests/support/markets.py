@@ -101,6 +101,9 @@ def random_rules(rng, market, may_remove):
             high=np.maximum(low, rng.choice([0, 1, 2, 3], market.schools)),
             area=market.segments.school_area,
             area_budget=np.append(rng.choice([1, 2, np.inf], 2), np.inf),
+            site=np.zeros(market.schools, np.int64),
+            site_max_extra=np.array([np.inf]),
+            min_use=np.zeros(market.schools),
         )
         if rules.allows(low):
             return rules
