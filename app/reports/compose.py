@@ -15,6 +15,7 @@ from app.schemas.results import (
     PlanRow,
     StudyResult,
     SweepResult,
+    TradeoffResult,
 )
 from app.store.result_rows import headline_plan, plans_in
 
@@ -63,6 +64,9 @@ def _sections(finished: Finished) -> list[Section]:
             model, training = result.robust.model, result.robust.training
             plan, spent = result.plans[model][training], result.details[model][training].spent
             return _study(result) + plan_sections(outline, plan, spent, result.robust_evaluation)
+        case TradeoffResult():
+            point = result.points[(result.balanced or 1) - 1]
+            return plan_sections(outline, point.plan, point.spent, point.evaluation)
 
 
 def _comparison(result: EvaluateResult) -> list[Section]:

@@ -11,6 +11,7 @@ from app.schemas.results import (
     PlanRow,
     StudyResult,
     SweepResult,
+    TradeoffResult,
     TrainingFigures,
 )
 
@@ -69,6 +70,8 @@ def in_words(result: AnyResult, objective: Objective) -> tuple[str, list[str]]:
             return headline, _plan(last, objective)
         case StudyResult():
             return _study(result, objective)
+        case TradeoffResult():
+            return in_words(result.points[(result.balanced or 1) - 1], objective)
 
 
 def _points(objective: Objective) -> str:
