@@ -1,18 +1,41 @@
 """Refusals: what is wrong with a request, and where."""
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 
 from app.schemas.problems import Fault
+from app.schemas.questions import Question
 
 MOST_FAULTS = 100
+GENERAL_CODES = {
+    400: "bad_request",
+    403: "forbidden",
+    404: "not_found",
+    405: "method_not_allowed",
+    409: "conflict",
+    413: "too_large",
+    415: "unsupported_media_type",
+    500: "internal_error",
+    503: "unavailable",
+}
 
 
 class Refused(Exception):
-    def __init__(self, status: int, faults: list[Fault], count: int = 0) -> None:
-        super().__init__(status, faults, count)
-        self.status, self.faults, self.count = status, faults, max(count, len(faults))
+    def __init__(
+        self, status: int, faults: list[Fault], count: int = 0, questions: Sequence[Question] = ()
+    ) -> None:
+        super().__init__(status, faults, count, questions)
+        self.status, self.count, self.questions = status, max(count, len(faults)), list(questions)
+        self.faults = [_coded(fault, status) for fault in faults]
+
+
+def _coded(fault: Fault, status: int) -> Fault:
+    """A fault that was given no code of its own takes one from its status or its place."""
+    if fault.code:
+        return fault
+    place = "file" if fault.file else "parameter" if fault.parameter else "request"
+    return fault.model_copy(update={"code": GENERAL_CODES.get(status, f"invalid_{place}")})
 
 
 def refuse(
@@ -38,7 +61,8 @@ class Findings:
 
     def extend(self, faults: Iterable[Fault], count: int) -> None:
         """Keep the first few of `count` alike faults, which leaves room for other kinds."""
-        found = list(islice(faults, min(20, max(0, MOST_FAULTS - len(self.faults)))))
+        room = min(20, max(0, MOST_FAULTS - len(self.faults)))
+        found = [_coded(fault, 422) for fault in islice(faults, room)]
         new = [fault for fault in found if fault not in self.faults]  # a column may be read twice
         self.faults += new
         self.count += count if new or not found else 0

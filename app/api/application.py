@@ -29,7 +29,9 @@ async def _known_parameters_only(request: Request) -> None:
             raise Refused(422, [Fault(detail=detail, parameter=name[:60])])
 
 
-def create_app(service: Service, api_keys: list[str]) -> FastAPI:
+def create_app(
+    service: Service, api_keys: list[str], root_path: str = "", trust_proxy: bool = False
+) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="Seatplan",
         version=VERSION,

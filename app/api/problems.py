@@ -30,7 +30,9 @@ def respond(refusal: Refused) -> Response:
         title=HTTPStatus(refusal.status).phrase,
         status=refusal.status,
         detail=f"{refusal.faults[0]}{more}",
+        code=refusal.faults[0].code,
         errors=refusal.faults,
+        questions=refusal.questions or None,
     )
     body = document.model_dump_json(exclude_none=True)
     return Response(body, refusal.status, _HEADERS.get(refusal.status), MEDIA_TYPE)

@@ -2,6 +2,8 @@
 
 from pydantic import BaseModel, Field
 
+from app.schemas.questions import Question
+
 
 class Fault(BaseModel):
     detail: str = Field(description="The cause, and how to mend it.")
@@ -32,4 +34,6 @@ class ProblemDocument(BaseModel):
     title: str
     status: int
     detail: str = Field(description="The first fault in words, and how many more there are.")
+    code: str = Field(description="That of the first fault. It never changes.")
     errors: list[Fault] = Field([], description="Up to 100 faults.")
+    questions: list[Question] | None = Field(None, description="Those that an upload leaves open.")

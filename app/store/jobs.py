@@ -20,6 +20,7 @@ from app.store.database import now, take_turns
 from app.store.result_tables import RESULT_TABLES
 from app.store.tables import jobs, parts
 
+FAILED = "job_failed"  # the code of a failure that has no more exact one
 OPEN_PARTS = parts.c.status.in_(["waiting", "queued", "running"])
 
 log = logging.getLogger(__name__)
@@ -97,12 +98,20 @@ def change(connection: sa.Connection, job_id: str, **values: object) -> None:
     connection.execute(jobs.update().where(jobs.c.id == job_id).values(**values))
 
 
-def end(connection: sa.Connection, job_id: str, status: str, error: str | None = None) -> None:
+def end(
+    connection: sa.Connection,
+    job_id: str,
+    status: str,
+    error: str | None = None,
+    code: str = FAILED,
+) -> None:
     """The one way in which a job ends. The caller holds its lock and has seen it unfinished."""
     problem = None
     if error:
-        faults = [Fault(detail=error)]
-        problem = ProblemDocument(title="The job failed", status=500, detail=error, errors=faults)
+        faults = [Fault(detail=error, code=code)]
+        problem = ProblemDocument(
+            title="The job failed", status=500, detail=error, code=code, errors=faults
+        )
     details = problem and problem.model_dump(exclude_none=True)
     change(connection, job_id, status=status, finished_at=now(connection), error=details)
     abandoned = parts.update().where(parts.c.job_id == job_id, OPEN_PARTS)

@@ -1,4 +1,4 @@
-"""The tables of instances and jobs. Alembic's migrations create them."""
+"""The tables of instances, jobs, keys and the audit trail. Alembic's migrations create them."""
 
 from datetime import UTC, datetime
 
@@ -46,6 +46,9 @@ instances = sa.Table(
     sa.Column("inline", sa.Boolean, nullable=False),
     sa.Column("summary", sa.JSON, nullable=False),
     sa.Column("outline", sa.Text, nullable=False),
+    sa.Column("key_id", sa.Text),  # of the key that made it, if there was one
+    sa.Column("idempotency_key", sa.Text, index=True, unique=True),
+    sa.Column("fingerprint", sa.Text),
     sqlite_autoincrement=True,
 )
 
@@ -75,6 +78,7 @@ jobs = sa.Table(
     sa.Column("finished_at", Moment),
     sa.Column("error", sa.JSON(none_as_null=True)),
     sa.Column("next_instance_id", sa.Text),  # of a backtest
+    sa.Column("key_id", sa.Text),  # of the key that made it, if there was one
     sqlite_autoincrement=True,
 )
 
@@ -113,4 +117,43 @@ results = sa.Table(
     metadata,
     owner("job_id", "jobs.id"),
     sa.Column("document", sa.Text, nullable=False),
+)
+
+# A revoked key keeps its row, so that revoking the last one does not open the service.
+api_keys = sa.Table(
+    "api_keys",
+    metadata,
+    _serial(),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("role", sa.Text, nullable=False),
+    sa.Column("digest", sa.Text, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("revoked_at", Moment),
+    sqlite_autoincrement=True,
+)
+
+# It has no foreign key, since it outlives what it describes.
+audit_events = sa.Table(
+    "audit_events",
+    metadata,
+    _serial(),
+    sa.Column("time", Moment, nullable=False),
+    sa.Column("key", sa.Text),
+    sa.Column("key_id", sa.Text),
+    sa.Column("action", sa.Text, nullable=False),
+    sa.Column("instance_id", sa.Text),
+    sa.Column("job_id", sa.Text),
+    sa.Column("detail", sa.Text),
+    sa.Column("address", sa.Text),
+    sa.Column("request_id", sa.Text),
+    sqlite_autoincrement=True,
+)
+
+# Rewritten by each check of readiness, to prove that the database takes writes.
+probes = sa.Table(
+    "probes",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),
 )

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from app.planning.parts import Searches, SearchResult
 from app.schemas.jobs import JobOut, JobProgress
-from app.store.jobs import unknown
+from app.store.jobs import FAILED, unknown
 from app.store.result_tables import RESULT_TABLES, Row, column_names
 from app.store.tables import jobs, parts, results
 
@@ -37,13 +37,20 @@ def _shown(connection: sa.Connection, rows: Sequence[sa.Row[*tuple[Any, ...]]]) 
         parts_of[part.job_id].append(part)
     return [
         JobOut(
-            **{name: value for name, value in row._asdict().items() if name in JobOut.model_fields},
+            **{name: value for name, value in row._asdict().items() if name in JobOut.model_fields}
+            | {"error": row.error and _with_codes(row.error)},
             progress=_progress(row, parts_of[row.id]),
             attempts=max(part.attempts for part in parts_of[row.id]),
             links=_links(row),
         )
         for row in rows
     ]
+
+
+def _with_codes(error: dict[str, Any]) -> dict[str, Any]:
+    """Release 1.0.0 stored none."""
+    code = {"code": FAILED}
+    return code | error | {"errors": [code | fault for fault in error["errors"]]}
 
 
 def _progress(
