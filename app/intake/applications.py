@@ -122,6 +122,11 @@ def draft_of(schools: pl.DataFrame, students: pl.DataFrame, options: Options) ->
         rows[name].cast(pl.Enum(table["id"])).to_physical().cast(pl.Int64).to_numpy()
         for name, table in (("student", students), ("school", schools))
     )
+    for name in ("current_school", "assigned"):
+        known = pl.col(name).is_in([*schools["id"], ""])
+        students = students.with_columns(pl.when(known).then(name))
+    if students["lottery_number"].has_nulls():
+        students = students.with_columns(lottery_number=pl.lit(None, pl.Float64))
     draft = Draft(schools, students, student, school, options.priority_kind)
     if "key 0" in rows:
         draft.priority = rows["key 0"].cast(pl.Float64).to_numpy()

@@ -2,12 +2,14 @@
 
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from app.errors import Findings, quoted
-from app.instance import Instance, Outline, Schools
+from app.instance import NOT_GIVEN, Instance, Outline, Schools
+from app.intake import admissions
 from app.intake.distance import apply_distance_model
 from app.intake.draft import Draft, check_size
 from app.schemas.instances import Demand, DemandKind, InstanceSettings
@@ -31,6 +33,7 @@ def assemble(
     check_size(limits, len(draft.students), len(draft.schools), len(draft.school))
     demand = settings.demand
     _check_demand(draft, demand, findings, (*path, "demand"))
+    reserves = admissions.checked_reserves(draft, settings, findings, path)
     findings.raise_any()
     if demand.kind == "distance":
         draft = apply_distance_model(draft, demand, limits, findings, (*path, "demand"))
@@ -41,6 +44,7 @@ def assemble(
             " demand.scale to change that."
         )
     findings.warnings += [*draft.assumptions, *_look_alikes(draft)]
+    draft = admissions.with_current_schools(replace(draft, reserves=reserves), findings)
     return _numbered(draft, settings)
 
 
@@ -89,6 +93,10 @@ def _numbered(draft: Draft, settings: InstanceSettings) -> Instance:
     groups = sorted(students["group"].drop_nulls().unique())
     areas = sorted(pl.concat([schools["area"], students["area"]]).drop_nulls().unique())
     demand = _demand(draft, settings.demand, order)
+    lottery_number = admissions.lottery_numbers(draft)
+    tags = sorted(students["tags"].explode().drop_nulls().unique())
+    current_school = admissions.school_numbers(students["current_school"], schools["id"], -1)
+    assigned = admissions.school_numbers(students["assigned"], schools["id"], NOT_GIVEN)
     market = core.Market(
         capacity=schools["capacity"].to_numpy(),
         start=starts(np.bincount(student, minlength=len(students))),
@@ -104,6 +112,9 @@ def _numbered(draft: Draft, settings: InstanceSettings) -> Instance:
         ),
         chances=draft.chances and _reordered(draft.chances, order),
         lottery=settings.lottery,
+        lottery_number=None if lottery_number is None else lottery_number[order],
+        tags=admissions.numbered_tags(students["tags"], tags),
+        current_school=current_school,
     )
     outline = Outline(
         name=settings.name,
@@ -121,8 +132,14 @@ def _numbered(draft: Draft, settings: InstanceSettings) -> Instance:
         priority_kind=draft.priority_kind,
         lottery=settings.lottery,
         assumptions=draft.assumptions,
+        tags=tags,
+        reserves=draft.reserves,
+        fill_order=settings.fill_order,
+        secured=students["current_school"].count(),
+        has_lottery_numbers=lottery_number is not None,
+        has_assigned=assigned is not None,
     )
-    return Instance(outline, market, students["id"].to_list(), student_number)
+    return Instance(outline, market, students["id"].to_list(), student_number, assigned)
 
 
 def _sorted_by_id(table: pl.DataFrame) -> tuple[pl.DataFrame, Ints]:

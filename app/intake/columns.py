@@ -10,15 +10,17 @@ from app.schemas.instances import TableName, UploadSettings
 COORDINATES = ["x", "y", "latitude", "longitude"]
 PLACE = ["area", *COORDINATES]
 RULES = ["seats_per_unit", "unit_cost", "max_extra", "min_extra"]
+OWN = ["group", *PLACE, "tags", "current_school", "assigned", "lottery_number"]
 COLUMNS: dict[TableName, list[str]] = {
-    "schools": ["school", "capacity", "name", *PLACE, *RULES],
-    "students": ["student", "group", *PLACE],
-    "applications": ["student", "school", "rank", "utility", "priority", "score", "group", *PLACE],
+    "schools": ["school", "capacity", "name", "site", *PLACE, *RULES],
+    "students": ["student", *OWN],
+    "applications": ["student", "school", "rank", "utility", "priority", "score", *OWN],
     "scores": ["student"],
     "priorities": ["student"],
+    "reserves": ["tag", "school", "seats", "share", "unused"],
 }
 NUMBERED = re.compile(r"(choice|priority|score|utility)0*([1-9]\d{0,3})")
-TEXT = ("student", "school", "name", "group", "area", "choice")
+TEXT = ("student", "school", "name", "group", "area", "choice", "tag", "site", "current", "assigned")
 _ORDINAL = re.compile(r"^(\d+)(?:st|nd|rd|th)(choice)$")
 _ALIASES = {
     "school": ["schoolid"],

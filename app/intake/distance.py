@@ -46,6 +46,7 @@ def apply_distance_model(
         student=student[kept],
         school=school[kept],
         priority=None if draft.priority is None else draft.priority[kept],
+        lottery_number=None if draft.lottery_number is None else draft.lottery_number[kept],
         utility=accepted - distance[kept],
         implied_scale=float(scale),
         assumptions=[assumption, *([] if demand.accepted_distance else _strays(sites, homes))],

@@ -24,20 +24,29 @@ def draft_from_json(instance: InstanceIn, findings: Findings, *path: str) -> Dra
     for s, student in enumerate(instance.students):
         if findings.count < MOST_FAULTS:
             _check_options(student, number, carried, findings, (*path, "students", s, "options"))
+    _check_admissions(instance, number, findings, path)
     findings.raise_any()
 
     def column(name: str) -> Any:
         return np.array([getattr(option, name) for option in options], np.float64)
 
+    assigned = {
+        "assigned": [
+            each.assigned or ("" if "assigned" in each.model_fields_set else None)
+            for each in instance.students
+        ]
+    }
     draft = Draft(
         schools=frame(SCHOOL_COLUMNS, _columns(instance.schools, SCHOOL_COLUMNS)),
-        students=frame(STUDENT_COLUMNS, _columns(instance.students, STUDENT_COLUMNS)),
+        students=frame(STUDENT_COLUMNS, _columns(instance.students, STUDENT_COLUMNS) | assigned),
         student=rows_of(starts([len(student.options) for student in instance.students])),
         school=np.array([number[option.school] for option in options], np.int64),
     )
     if "priority" in carried or "score" in carried:
         draft.priority_kind = "priority" if "priority" in carried else "score"
         draft.priority = column(draft.priority_kind)
+    if any(option.lottery_number is not None for option in options):
+        draft.lottery_number = column("lottery_number")
     if "utility" in carried:
         draft.utility = column("utility")
     if "utilities" in carried:
@@ -47,6 +56,23 @@ def draft_from_json(instance: InstanceIn, findings: Findings, *path: str) -> Dra
         values = np.fromiter(chain.from_iterable(lists), np.float64)
         draft.chances = Chances.from_lists(starts([len(each) for each in lists]), values)
     return draft
+
+
+def _check_admissions(
+    instance: InstanceIn, schools: dict[str, int], findings: Findings, path: Path
+) -> None:
+    students = instance.students
+    drawn = any(e.lottery_number is not None for s in students for e in (s, *s.options))
+    for s, student in enumerate(students):
+        for name in ("current_school", "assigned"):
+            school = getattr(student, name)
+            if school is not None and school not in schools and findings.count < MOST_FAULTS:
+                detail = f"Unknown school {quoted(school)}.{suggestion(school, schools)}"
+                findings.add(detail, *path, "students", s, name, code="unknown_school")
+        lacking = (option.lottery_number is None for option in student.options)
+        if drawn and student.lottery_number is None and any(lacking):
+            detail = "Others have a lottery number, so this student or each option needs one."
+            findings.add(detail, *path, "students", s, "lottery_number", code="missing_value")
 
 
 def _columns(rows: Sequence[School | Student], schema: dict[str, Any]) -> dict[str, list[Any]]:

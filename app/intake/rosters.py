@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 
 from app.errors import quoted
+from app.intake.columns import COORDINATES
 from app.intake.draft import SCHOOL_COLUMNS, STUDENT_COLUMNS, frame
 from app.intake.table import Table
 from app.schemas.fields import LARGEST_NUMBER
@@ -22,6 +23,7 @@ _BOUNDS = {
     "y": (-LARGEST_NUMBER, LARGEST_NUMBER),
     "latitude": (-90, 90),
     "longitude": (-180, 180),
+    "lottery_number": (-LARGEST_NUMBER, LARGEST_NUMBER),
 }
 _PAIRS = ("x", "y"), ("latitude", "longitude")
 
@@ -46,7 +48,7 @@ def read_students(table: Table) -> pl.DataFrame:
 def read_applicants(table: Table) -> pl.DataFrame:
     """Return the students of a table that has a row per choice, with what their rows agree on."""
     ids = table.text("student")
-    for names in (("group",), ("area",), *_PAIRS):
+    for names in (*((n,) for n in STUDENT_COLUMNS if n not in ("id", *COORDINATES)), *_PAIRS):
         _keep_if_the_students_own(table, ids, names)
     if not any(name in table for name in STUDENT_COLUMNS):
         return frame(STUDENT_COLUMNS, {"id": ids.unique(maintain_order=True)})
@@ -89,6 +91,11 @@ def _attributes(table: Table, ids: pl.Series, schema: dict[str, Any]) -> pl.Data
         if name in table and name in _BOUNDS:
             whole, required = schema[name] == pl.Int64, name == "capacity"
             columns[name] = table.number(table.columns[name][0], _BOUNDS[name], whole, required)
+        elif name == "tags" and name in table:
+            tags = table.text(name).str.extract_all(r"[^;,|\s]([^;,|]*[^;,|\s])?")
+            columns[name] = tags
+        elif name == "assigned" and name in table:
+            columns[name] = table.text(name).fill_null("")
         elif name in table:
             columns[name] = table.text(name)
     for pair in _PAIRS:

@@ -131,6 +131,8 @@ class Table(Columns):
         return TablePreview(
             table=self.name,
             filename=self.grid.file.filename,
+            sheet=self.grid.sheet,
+            header_row=self.grid.header_row,
             headers=headers,
             columns={
                 ours: ["-" * ((ours, at) in self.descending) + headers[at] for at in positions]

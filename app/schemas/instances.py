@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from app.schemas.admissions import Reserve
 from app.schemas.fields import (
     Count,
     Id,
@@ -17,11 +18,15 @@ from app.schemas.fields import (
     Text,
 )
 from app.schemas.problems import Fault
-from solver.model.market import Lottery, Noise
+from app.schemas.questions import Question
+from app.schemas.warnings import Warned
+from solver.model.market import FillOrder, Lottery, Noise
 
 DemandKind = Literal["ranked_lists", "random_utility", "scenarios"]
-TableName = Literal["schools", "applications", "students", "scores", "priorities"]
-Layout = Literal["row_per_choice", "row_per_student", "students_by_schools"]
+TableName = Literal["schools", "applications", "students", "scores", "priorities", "reserves"]
+Layout = Literal[
+    "row_per_choice", "row_per_student", "list_in_one_cell", "students_by_schools", "schools_by_students"
+]
 
 
 class SchoolRules(Request):
@@ -45,6 +50,7 @@ class School(SchoolRules, Located):
     id: Id = Field(description="Unique among schools.")
     capacity: Count = Field(description="Seats today.")
     name: Text | None = Field(None, description="Shown in reports.")
+    site: Id | None = Field(None, description="The building, if it houses several programmes.")
 
 
 class Option(Request):
@@ -56,12 +62,25 @@ class Option(Request):
     chances: list[Annotated[float, Field(ge=0, le=1)]] | None = Field(
         None, min_length=1, description="Perceived chance of a place with 0, 1, 2, … extra seats."
     )
+    lottery_number: Number | None = Field(
+        None, description="As drawn at this school; lower goes first. Default: the student's."
+    )
 
 
 class Student(Located):
     id: Id = Field(description="Unique among students.")
     group: Id | None = Field(None, description="For weights and results by group.")
     options: list[Option] = Field([], description="For ranked lists, best first.")
+    tags: list[Id] = Field([], max_length=100, description="For reserves and results by tag.")
+    current_school: Id | None = Field(
+        None, description="Where the student has a secured place. Its capacity includes their seat."
+    )
+    assigned: Id | None = Field(
+        None, description="The school that the authority gave; `null` if it gave no place."
+    )
+    lottery_number: Number | None = Field(
+        None, description="As drawn, to break ties in priority; lower goes first."
+    )
 
 
 class Demand(Request):
@@ -84,6 +103,10 @@ class InstanceSettings(Request):
     name: Text | None = Field(None, description="Shown in lists and reports.")
     demand: Demand = Field(Demand(), description="Where scenarios come from.")
     lottery: Lottery = Field("single", description="One number per student, or per school too.")
+    reserves: list[Reserve] = Field([], description="Reserved seats, in the order of their cut.")
+    fill_order: FillOrder = Field(
+        "reserves_first", description="Whether students try their reserves or the open seats first."
+    )
 
 
 class InstanceIn(InstanceSettings):
@@ -91,18 +114,25 @@ class InstanceIn(InstanceSettings):
     students: list[Student] = Field(min_length=1, description="In the order of the results.")
 
 
-Headers = Key | Annotated[list[Key], Field(min_length=1, max_length=20)] | None
+Headers = Key | Annotated[list[Key], Field(min_length=1, max_length=100)] | None
 
 
 class UploadSettings(InstanceSettings):
     columns: dict[TableName, dict[Key, Headers]] = Field(
         {}, description="Per table, our column names mapped to the file's; `null` leaves one out."
     )
+    files: dict[TableName, Key | None] = Field(
+        {}, description="Per table, the name of the one of `files` that holds it; `null` for none."
+    )
     sheets: dict[TableName, Key] = Field({}, description="The workbook's sheet for each table.")
+    header_rows: dict[TableName, Annotated[int, Field(ge=0, le=1000)]] = Field(
+        {}, description="Per table, the row of its header, from 1; 0 if it has none."
+    )
+    layout: Layout | None = Field(None, description="Of the applications.")
     encoding: Key | None = Field(None, description="Of text that is not Unicode, such as `cp1250`.")
     delimiter: Literal[",", ";", "\t", "|"] | None = Field(None, description="Between cells.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
-    cells: Literal["utility", "rank", "score"] | None = Field(
+    cells: Literal["utility", "rank", "rating", "score"] | None = Field(
         None, description="What a students × schools `applications` table holds."
     )
     unknown_schools: Literal["error", "drop"] = Field(
@@ -110,7 +140,7 @@ class UploadSettings(InstanceSettings):
     )
 
 
-class InstanceSummary(BaseModel):
+class InstanceSummary(Warned):
     name: str | None
     students: int
     schools: int
@@ -118,7 +148,6 @@ class InstanceSummary(BaseModel):
     options: int = Field(description="Pairs of a student and a school that they consider.")
     demand: DemandKind
     scenarios: int | None = Field(description="The number of supplied tables of utilities.")
-    warnings: list[str]
 
 
 class InstanceOut(InstanceSummary):
@@ -134,6 +163,8 @@ class InstancePage(BaseModel):
 class TablePreview(BaseModel):
     table: TableName
     filename: str
+    sheet: str | None = Field(None, description="In a workbook.")
+    header_row: int = Field(description="From 1; 0 if the table has no header.")
     headers: list[str] = Field(description="As the file spells them.")
     columns: dict[str, list[str]] = Field(description="Our names, and the headers used for each.")
     layout: Layout | None = Field(description="Of the applications.")
@@ -141,7 +172,17 @@ class TablePreview(BaseModel):
     first_rows: list[list[str]]
 
 
+class SampleList(BaseModel):
+    student: str
+    schools: list[str] = Field(description="Best first; by name where the schools have names.")
+
+
 class Preview(BaseModel):
     tables: list[TablePreview]
     instance: InstanceSummary | None = Field(description="`null` if there are errors.")
-    errors: list[Fault]
+    errors: list[Fault] = Field(
+        description="A question that stops the upload stands here too, under the same `code`."
+    )
+    questions: list[Question] = Field([], description="Answer the first, and preview again.")
+    understood: list[str] = Field([], description="How the files were read, in words.")
+    sample_lists: list[SampleList] = Field([], description="A few students' lists as read.")
