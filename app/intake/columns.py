@@ -20,7 +20,18 @@ COLUMNS: dict[TableName, list[str]] = {
     "reserves": ["tag", "school", "seats", "share", "unused"],
 }
 NUMBERED = re.compile(r"(choice|priority|score|utility)0*([1-9]\d{0,3})")
-TEXT = ("student", "school", "name", "group", "area", "choice", "tag", "site", "current", "assigned")
+TEXT = (
+    "student",
+    "school",
+    "name",
+    "group",
+    "area",
+    "choice",
+    "tag",
+    "site",
+    "current",
+    "assigned",
+)
 _ORDINAL = re.compile(r"^(\d+)(?:st|nd|rd|th)(choice)$")
 _ALIASES = {
     "school": ["schoolid"],

@@ -25,7 +25,11 @@ from solver.model.market import FillOrder, Lottery, Noise
 DemandKind = Literal["ranked_lists", "random_utility", "scenarios"]
 TableName = Literal["schools", "applications", "students", "scores", "priorities", "reserves"]
 Layout = Literal[
-    "row_per_choice", "row_per_student", "list_in_one_cell", "students_by_schools", "schools_by_students"
+    "row_per_choice",
+    "row_per_student",
+    "list_in_one_cell",
+    "students_by_schools",
+    "schools_by_students",
 ]
 
 

@@ -13,5 +13,6 @@ class Answer(BaseModel):
 class Question(BaseModel):
     code: str = Field(description="The kind of question. It never changes.")
     text: str
+    table: str | None = Field(None, description="The table that it is about, if any.")
     rows: list[int] = Field(description="Some that raised it, as a spreadsheet numbers them.")
     answers: list[Answer] = Field(description="The likeliest first.")
