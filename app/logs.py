@@ -7,7 +7,10 @@ from contextvars import ContextVar
 from datetime import UTC, datetime
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
-_FIELDS = ("job_id", "instance_id", "part", "attempt", "method", "route", "status", "seconds")
+_FIELDS = (
+    *("job_id", "instance_id", "part", "attempt", "code"),
+    *("method", "route", "status", "seconds"),
+)
 
 
 class _Formatter(logging.Formatter):

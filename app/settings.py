@@ -2,15 +2,20 @@
 
 import contextlib
 import os
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, field_validator
+from pydantic import BaseModel, Field, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 PREFIX = "SEATPLAN_"
 MEGABYTE = 2**20
 _READ_ELSEWHERE = {"URL", "API_KEY", "CACHE_DIR"}
+_SECRETS = ("database_url", "broker_url", "api_keys")
+# What Kubernetes sets in every pod, for each Service whose name starts with "seatplan".
+_LINK_NAME = re.compile(r".*_(SERVICE_(HOST|PORT(_\w+)?)|PORT_\d+_(TCP|UDP|SCTP)(_\w+)?)")
+_LINK_VALUE = re.compile(r"(tcp|udp|sctp)://.*")
 
 
 class Limits(BaseModel):
@@ -39,10 +44,14 @@ class Limits(BaseModel):
 
 
 class Settings(BaseSettings, Limits):
-    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False)
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False, hide_input_in_errors=True
+    )
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=1, le=65535)
+    root_path: str = ""
+    trust_proxy: bool = False
     data_dir: Path = Path("seatplan-data")
     database_url: str | None = Field(None, repr=False)
     broker_url: str | None = Field(None, repr=False)
@@ -54,12 +63,34 @@ class Settings(BaseSettings, Limits):
     heartbeat_file: Path | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
+    @model_validator(mode="before")
+    @classmethod
+    def _complete(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if _LINK_VALUE.fullmatch(str(given.get("port"))):
+            del given["port"]
+        for name in _SECRETS:
+            variable = PREFIX + name.upper()
+            if path := os.environ.get(f"{variable}_FILE"):
+                if name in given:
+                    raise ValueError(f"Set {variable} or {variable}_FILE, not both")
+                given[name] = _secret_in(Path(path), f"{variable}_FILE")
+        return given
+
+    @field_validator("root_path")
+    @classmethod
+    def _plain_path(cls, path: str) -> str:
+        """Return "" or "/like/this"."""
+        steps = [step for step in path.split("/") if step]
+        if not all(re.fullmatch(r"[A-Za-z0-9._~-]+", step) and step.strip(".") for step in steps):
+            raise ValueError("must be a path such as /seatplan, of letters, digits and . _ ~ -")
+        return "".join(f"/{step}" for step in steps)
+
     @field_validator("api_keys", mode="before")
     @classmethod
     def _split(cls, keys: object) -> object:
         if not isinstance(keys, str):
             return keys
-        if not (found := [key.strip() for key in keys.split(",") if key.strip()]):
+        if not (found := [key.strip() for key in re.split("[,\n]", keys) if key.strip()]):
             raise ValueError("is set but holds no key")
         return found
 
@@ -100,7 +131,25 @@ class Settings(BaseSettings, Limits):
         return path
 
 
+def _secret_in(path: Path, variable: str) -> str:
+    """The path is not repeated, since it may be the secret itself, put in the wrong variable."""
+    try:
+        secret = path.read_text(encoding="utf-8-sig").strip()
+    except OSError as error:
+        raise ValueError(f"{variable}: its file cannot be read ({error.strerror})") from None
+    except UnicodeError:
+        raise ValueError(f"{variable}: its file is not UTF-8 text") from None
+    if not secret:
+        raise ValueError(f"{variable}: its file is empty")
+    return secret
+
+
 def unknown_variables() -> list[str]:
-    known = {name.upper() for name in Settings.model_fields} | _READ_ELSEWHERE
-    ours = (name for name in os.environ if name.startswith(PREFIX))
-    return sorted(name for name in ours if name.removeprefix(PREFIX) not in known)
+    names = [*Settings.model_fields, *(f"{name}_file" for name in _SECRETS), *_READ_ELSEWHERE]
+    known = {PREFIX + name.upper() for name in names}
+    return sorted(
+        name
+        for name, value in os.environ.items()
+        if name.startswith(PREFIX) and name not in known
+        if not _LINK_NAME.fullmatch(name) and not _LINK_VALUE.fullmatch(value)
+    )

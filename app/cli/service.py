@@ -72,7 +72,8 @@ def _settings(**options: object) -> Settings:
         settings = Settings()
     except ValidationError as error:
         causes = (
-            f"{PREFIX}{str(each['loc'][0]).upper()}: {each['msg']}" for each in error.errors()
+            "".join(f"{PREFIX}{str(name).upper()}: " for name in each["loc"][:1]) + each["msg"]
+            for each in error.errors()
         )
         raise Failure("; ".join(causes).replace("Value error, ", "")) from None
     logs.configure(settings.log_level)

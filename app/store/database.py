@@ -4,80 +4,58 @@ import contextlib
 import sqlite3
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
 
-# What SQLAlchemy raises when the database is down, locked, full, or not yet migrated.
-OUTAGES = (
-    sa.exc.OperationalError,
-    sa.exc.InterfaceError,
-    sa.exc.InternalError,
-    sa.exc.ProgrammingError,
-    sa.exc.TimeoutError,
-)
+from app.store.outages import OUTAGES as OUTAGES
+from app.store.sqlite import Sqlite
+
+if TYPE_CHECKING:
+    from app.store.postgres import Postgres
 
 
 class Database:
     def __init__(self, url: str, patience: float = 10) -> None:
         """`patience` is the seconds to wait for a lock or an answer before it is an outage."""
         self.is_sqlite = url.startswith("sqlite")
-        self.engine = sa.create_engine(
-            url,
-            hide_parameters=True,
-            pool_pre_ping=not self.is_sqlite,
-            max_overflow=45 if self.is_sqlite else 10,
-            pool_timeout=patience,
-            connect_args={"timeout": patience} if self.is_sqlite else {"connect_timeout": 2},
-        )
+        self._backend: Sqlite | Postgres
         if self.is_sqlite:
-            sa.event.listen(self.engine, "connect", _configure_sqlite)
+            self._backend = Sqlite(url, patience)
         else:
-            from app.store.postgres import configure  # psycopg is slow to import
+            from app.store import postgres  # psycopg is slow to import
 
-            configure(self.engine, patience)
+            self._backend = postgres.Postgres(url, patience)
+        self.engine = self._backend.engine
 
     @contextlib.contextmanager
     def read(self) -> Iterator[sa.Connection]:
         """One snapshot, which blocks no writer."""
         with self.engine.connect() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN")
-            else:
-                connection.execution_options(isolation_level="REPEATABLE READ")
+            self._backend.begin_read(connection)
             yield connection
 
     @contextlib.contextmanager
-    def write(self) -> Iterator[sa.Connection]:
+    def write(self, freeing: bool = False) -> Iterator[sa.Connection]:
+        """A write that deletes, or ends a job, is `freeing`: it works on a full SQLite disk too."""
         with self.engine.begin() as connection:
-            if self.is_sqlite:  # a deferred transaction fails or loses updates among writers
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            self._backend.begin_write(connection, freeing)
             yield connection
 
     @contextlib.contextmanager
     def statements(self) -> Iterator[sa.Connection]:
         """Each statement commits itself, so a process that freezes between two holds no lock."""
         with self.engine.connect() as connection:
-            if not self.is_sqlite:
-                connection.execution_options(isolation_level="AUTOCOMMIT")
+            self._backend.begin_statements(connection)
             yield connection
 
     def scrub(self, seconds: float = 2) -> None:
-        """Empty SQLite's log, which holds the pages of deleted rows, unless a reader needs it.
+        """Take deleted rows out of SQLite's files, and give their space back to the disk.
 
-        Writers are blocked while this waits, so it gives up soon, and workers try again.
+        It waits `seconds` for a reader that still needs them. Workers try again every minute.
         """
-        if self.is_sqlite:
-            with contextlib.suppress(*OUTAGES), self.statements() as connection:
-                connection.detach()  # the short timeout must not go back into the pool
-                connection.exec_driver_sql(f"PRAGMA busy_timeout={seconds * 1000:.0f}")
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-
-
-def _configure_sqlite(connection: sqlite3.Connection, record: Any) -> None:
-    connection.isolation_level = None
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
-        connection.execute(f"PRAGMA {pragma}")
+        with contextlib.suppress(*OUTAGES, sqlite3.OperationalError):
+            self._backend.scrub(seconds)
 
 
 def now(connection: sa.Connection) -> datetime:
