@@ -8,6 +8,7 @@ from celery import Celery
 from kombu.transport import sqlalchemy as sql_transport
 
 from app.store.database import Database, take_turns
+from app.store.outages import OUTAGES, cause_of
 
 WAKE_TASK, QUEUE = "seatplan.wake", "seatplan"
 _MOST_AT_ONCE = 100
@@ -40,14 +41,17 @@ def prepare(app: Celery, database: Database) -> None:
     """Declare an SQLite broker's queue, and delete its delivered messages, which kombu keeps."""
     if not app.conf.broker_url.startswith("sqla+"):
         return
-    # The job database's lock makes starting processes take turns at creating the broker's tables.
-    with database.write() as connection, app.connection_for_write() as broker:
-        take_turns(connection, "broker")
-        channel = broker.default_channel
-        channel.queue_declare(QUEUE)
-        channel.session.execute(sa.text("PRAGMA journal_mode=WAL"))
-        channel.session.execute(sa.text("DELETE FROM kombu_message WHERE visible = 0"))
-        channel.session.commit()
+    try:
+        # The job database's lock makes starting processes take turns at creating these tables.
+        with database.write() as connection, app.connection_for_write() as broker:
+            take_turns(connection, "broker")
+            channel = broker.default_channel
+            channel.queue_declare(QUEUE)
+            channel.session.execute(sa.text("PRAGMA journal_mode=WAL"))
+            channel.session.execute(sa.text("DELETE FROM kombu_message WHERE visible = 0"))
+            channel.session.commit()
+    except (*OUTAGES, sa.exc.DatabaseError) as error:  # workers find their jobs without it
+        log.warning("Cannot prepare the broker. %s", cause_of(error))
 
 
 class Waker:

@@ -116,6 +116,14 @@ class Settings(BaseSettings, Limits):
         return self.database_url or f"sqlite:///{self._in_data_dir('seatplan.db')}"
 
     @property
+    def sqlite_file(self) -> Path | None:
+        """Where the database is, or would be. Asking creates nothing."""
+        if self.database_url is None:
+            return self.data_dir / "seatplan.db"
+        scheme, _, rest = self.database_url.partition(":///")
+        return Path(rest.partition("?")[0]) if scheme == "sqlite" else None
+
+    @property
     def broker(self) -> str:
         return self.broker_url or f"sqla+sqlite:///{self._in_data_dir('broker.db')}"
 

@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from pydantic import ValidationError
@@ -20,7 +20,10 @@ from app import logs
 from app.cli.failure import Failure
 from app.settings import PREFIX, Settings, unknown_variables
 
-Host = Annotated[str | None, typer.Option(help="Default 127.0.0.1. Any other needs API keys.")]
+if TYPE_CHECKING:
+    from app.store.database import Database
+
+Host = Annotated[str | None, typer.Option(help="Default 127.0.0.1. Any other needs a key.")]
 Port = Annotated[int | None, typer.Option(help="Default 8000.")]
 DataDir = Annotated[
     Path | None, typer.Option(help="Holds the SQLite files. Default ./seatplan-data.")
@@ -28,6 +31,7 @@ DataDir = Annotated[
 WithParent = Annotated[bool, typer.Option(hidden=True, help="End when standard input closes.")]
 
 _WORKER = [sys.executable, "-P", "-m", "worker", "--with-parent"]
+_SHORTEST_KEY = 20
 
 log = logging.getLogger(__name__)
 
@@ -36,9 +40,9 @@ def serve(
     host: Host = None, port: Port = None, data_dir: DataDir = None, with_parent: WithParent = False
 ) -> None:
     """Run the API and one worker, migrating first. Ctrl-C ends both."""
-    settings = _settings(host=host, port=port, data_dir=data_dir)
-    listener = _listen(settings)
+    settings = settings_with(host=host, port=port, data_dir=data_dir)
     _prepare(settings, migrating=True)
+    listener = _listen(settings)
     if with_parent:
         threading.Thread(target=_interrupt_when_orphaned, daemon=True).start()
     with _supervised_worker():
@@ -47,25 +51,38 @@ def serve(
 
 def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
     """Run the API alone."""
-    settings = _settings(host=host, port=port, data_dir=data_dir)
-    listener = _listen(settings)
+    settings = settings_with(host=host, port=port, data_dir=data_dir)
     _prepare(settings, migrating=False)
+    listener = _listen(settings)
     _run_api(settings, listener)
 
 
 def worker(data_dir: DataDir = None) -> None:
     """Run one worker. On SIGTERM it hands its job back and exits."""
-    _prepare(_settings(data_dir=data_dir), migrating=False)
+    _prepare(settings_with(data_dir=data_dir), migrating=False)
     runpy.run_module("worker", run_name="__main__")
 
 
 def migrate(data_dir: DataDir = None) -> None:
     """Bring the database to this version's schema."""
-    _prepare(_settings(data_dir=data_dir), migrating=True)
+    _prepare(settings_with(data_dir=data_dir), migrating=True)
     log.info("The database is up to date")
 
 
-def _settings(**options: object) -> Settings:
+@contextlib.contextmanager
+def opened_database(data_dir: Path | None) -> Iterator["Database"]:
+    """The service's database, for a command that works on it directly."""
+    from app.store import schema
+
+    with opened_as_it_is(settings_with(data_dir=data_dir), patience=60) as database:
+        if database.is_sqlite:
+            schema.migrate(database)
+        with database.read() as connection:
+            schema.check(connection)
+        yield database
+
+
+def settings_with(**options: object) -> Settings:
     """Options go into the environment, where the processes that we start find them too."""
     os.environ.update({PREFIX + k.upper(): str(v) for k, v in options.items() if v is not None})
     try:
@@ -82,33 +99,61 @@ def _settings(**options: object) -> Settings:
     return settings
 
 
+@contextlib.contextmanager
+def opened_as_it_is(settings: Settings, patience: float = 10) -> Iterator["Database"]:
+    from app.store.database import Database
+    from app.store.outages import OUTAGES, cause_of
+    from app.store.schema import WrongSchema
+
+    database = Database(settings.database, patience)
+    try:
+        yield database
+    except WrongSchema as error:
+        raise Failure(str(error)) from None
+    except OUTAGES as error:
+        raise Failure(str(cause_of(error))) from None
+    finally:
+        database.engine.dispose()
+
+
 def _prepare(settings: Settings, migrating: bool) -> None:
     """SQLite is always migrated. A shared database is migrated only on request, and may be away."""
     from app import broker
     from app.store import schema
-    from app.store.database import OUTAGES, Database
 
-    database = Database(settings.database, patience=3600 if migrating else 10)
-    try:
+    with opened_as_it_is(settings, patience=3600 if migrating else 10) as database:
         if migrating or database.is_sqlite:
             schema.migrate(database)
         broker.prepare(broker.celery_app(settings.broker), database)
-    except schema.WrongSchema as error:
-        raise Failure(str(error)) from None
-    except OUTAGES as error:
-        if migrating or database.is_sqlite:
-            raise Failure(f"The database cannot be used: {getattr(error, 'orig', error)}") from None
-    finally:
-        database.engine.dispose()
+
+
+def _may_have_stored_keys(settings: Settings) -> bool:
+    """If the database cannot tell now, the API refuses other machines until it can."""
+    from app.store import keys
+
+    with (
+        contextlib.suppress(Failure),
+        opened_as_it_is(settings) as database,
+        database.read() as connection,
+    ):
+        return bool(keys.listed(connection))
+    return True
 
 
 def _listen(settings: Settings) -> socket.socket:
     from app.api.authentication import is_loopback
 
-    if not settings.api_keys and not is_loopback(settings.host):
+    guarded = settings.api_keys or settings.trust_proxy or is_loopback(settings.host)
+    if not guarded and not _may_have_stored_keys(settings):
         raise Failure(
-            f"With no key the service listens on loopback only. Set {PREFIX}API_KEYS to listen on"
-            f" {settings.host}."
+            f"With no key the service listens on loopback only. To listen on {settings.host}, run"
+            f" `seatplan keys add NAME --role admin`, or set {PREFIX}API_KEYS."
+        )
+    if any(len(key) < _SHORTEST_KEY for key in settings.api_keys):
+        log.warning(
+            "A key in %sAPI_KEYS is short, with under %d characters, and could be guessed. Make"
+            " one with `seatplan keys add`",
+            *(PREFIX, _SHORTEST_KEY),
         )
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
@@ -128,9 +173,8 @@ def _run_api(settings: Settings, listener: socket.socket) -> None:
     from app.store.database import Database
 
     waker = broker.Waker(broker.celery_app(settings.broker))
-    app = create_app(
-        Service(Database(settings.database), waker, settings.limits), settings.api_keys
-    )
+    service = Service(Database(settings.database), waker, settings.limits)
+    app = create_app(service, settings.api_keys, settings.root_path, settings.trust_proxy)
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=3)
     log.info("Seatplan is at http://%s:%d", settings.host, settings.port)
     # Uvicorn raises the signal again once it has shut down; this turns that into a plain return.

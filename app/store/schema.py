@@ -1,5 +1,6 @@
 """Bring the database to this version's schema, or say why it is not there."""
 
+import logging
 from functools import cache
 from importlib.resources import files
 
@@ -9,6 +10,10 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 
 from app.store.database import Database, take_turns
+from app.store.outages import OUTAGES, cause_of
+from app.store.sqlite import make_shrinkable
+
+log = logging.getLogger(__name__)
 
 
 class WrongSchema(Exception):
@@ -37,12 +42,35 @@ def _stored_revision(connection: sa.Connection) -> str | None:
 
 
 def migrate(database: Database) -> None:
-    with database.write() as connection:
-        take_turns(connection, "migrations")
-        if _stored_revision(connection) != _revisions()[0]:
+    """A database that is up to date is only read, so the service starts on a full disk too."""
+    with database.read() as connection:
+        _check_encoding(connection)
+        is_current = _stored_revision(connection) == _revisions()[0]
+    if not is_current:
+        with database.write() as connection:
+            take_turns(connection, "migrations")
             config = _config()
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
+    if database.is_sqlite:
+        try:
+            with database.statements() as connection:
+                make_shrinkable(connection)
+        except OUTAGES as error:
+            log.warning(
+                "Deleting will not shrink the file until a later start. %s", cause_of(error)
+            )
+
+
+def _check_encoding(connection: sa.Connection) -> None:
+    if connection.dialect.name == "sqlite":
+        return
+    if (encoding := connection.exec_driver_sql("SHOW server_encoding").scalar()) != "UTF8":
+        raise WrongSchema(
+            f"The database's encoding is {encoding}, and Seatplan needs UTF-8 to hold every name."
+            " Make one with `createdb --encoding UTF8 --template template0`, and move any data"
+            " there with pg_dump and pg_restore."
+        )
 
 
 def check(connection: sa.Connection) -> None:
