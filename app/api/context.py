@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Annotated
 
 import anyio
-from fastapi import Depends, Path, Query, Request
+from fastapi import Depends, Header, Path, Query, Request
 
 from app.broker import Waker
 from app.settings import Limits
@@ -35,7 +35,18 @@ PageSize = Annotated[int, Query(ge=1, le=500, description="Items on a page.")]
 Cursor = Annotated[
     str | None, Query(pattern=r"^[0-9]{1,18}$", description="The last page's `next_cursor`.")
 ]
+Filter = Annotated[str | None, Query(pattern=NO_NUL)]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Repeating a POST with the same key and body returns what the first one made.",
+    ),
+]
+NEWEST = 2**62
 
 
 def before(cursor: str | None) -> int:
-    return int(cursor) if cursor else 2**62
+    return int(cursor) if cursor else NEWEST

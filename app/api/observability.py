@@ -1,5 +1,6 @@
 """A request id, a log line and metrics for every request; and the state of the queue."""
 
+import asyncio
 import logging
 import re
 import time
@@ -56,6 +57,10 @@ class Observer:
 
         try:
             await self._app(scope, receive, stamped)
+        except asyncio.CancelledError:  # the server is shutting down, and has waited long enough
+            if not status:
+                detail = "The service is shutting down. Send the request again shortly."
+                await respond(refuse(503, detail, code="shutting_down"))(scope, receive, stamped)
         except Exception:
             log.exception("A request failed")
             if not status:

@@ -1,10 +1,12 @@
 """The parts of the OpenAPI document that FastAPI cannot derive, as bodies are read by hand."""
 
+import json
 from typing import Any
 
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
+from app.api.authorization import role_for
 from app.intake.uploads import FIELDS
 from app.schemas.instances import InstanceIn, UploadSettings
 from app.schemas.problems import ProblemDocument
@@ -59,11 +61,17 @@ def _body(content: dict[str, Any]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": content}}
 
 
-_FORM = {name: {"type": "string", "format": "binary"} for name in FIELDS}
+_FILE = {"type": "string", "format": "binary"}
+_FORM: dict[str, Any] = dict.fromkeys(FIELDS, _FILE)
+_FORM["files"] = {
+    "type": "array",
+    "items": _FILE,
+    "description": "Tables or workbooks. Which is which is told from their content.",
+}
 _FORM["settings"] = {
     "type": "string",
     "description": "JSON, as in the schema UploadSettings.",
-    "default": "{}",
+    "x-default": "{}",
 }
 _MULTIPART = {"multipart/form-data": {"schema": {"type": "object", "properties": _FORM}}}
 _INSTANCES = {"ranked lists": RANKED, "utilities": WITH_UTILITIES}
@@ -81,3 +89,19 @@ def complete(app: FastAPI) -> None:
     components["schemas"] = found["$defs"] | components["schemas"]
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     document["security"] = [{}, {"key": []}]
+    for schema in components["schemas"].values():
+        if schema.get("additionalProperties") is False:  # only requests are strict
+            for field in schema["properties"].values():
+                _move_default(field)
+    for operation in (each for path in document["paths"].values() for each in path.values()):
+        if role := role_for(operation["operationId"]):
+            operation["description"] += f"\n\nWhere there are keys, it needs the role `{role}`."
+
+
+def _move_default(field: dict[str, Any]) -> None:
+    """openapi-typescript requires a field with a `default`; openapi-python-client can drop it."""
+    if "default" in field:
+        default = field["x-default"] = field.pop("default")
+        if default is not None and not isinstance(default, dict | list):
+            said = f"{field.get('description', '')} Default: `{json.dumps(default)}`."
+            field["description"] = said.lstrip()

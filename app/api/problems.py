@@ -1,9 +1,11 @@
 """Every error leaves as a problem document."""
 
+import errno
 import logging
 from http import HTTPStatus
 from typing import Any
 
+import sqlalchemy as sa
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
@@ -11,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from app.errors import Refused, refuse
 from app.schemas.problems import Fault, ProblemDocument
-from app.store.database import OUTAGES
+from app.store.outages import OUTAGES, cause_of
 from app.store.schema import WrongSchema
 
 MEDIA_TYPE = "application/problem+json"
@@ -20,6 +22,7 @@ _HEADERS = {
     429: {"Retry-After": "30"},
     503: {"Retry-After": "5"},
 }
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 log = logging.getLogger(__name__)
 
@@ -55,16 +58,31 @@ async def _handle(request: Request, error: Exception) -> Response:
             faults = [Fault(detail=f"{e['msg']}.", parameter=e["loc"][-1]) for e in error.errors()]
             return respond(Refused(422, faults))
         case ClientDisconnect():
-            return respond(refuse(400, "The upload was cut short."))
+            return respond(refuse(400, "The upload was cut short.", code="upload_cut_short"))
         case WrongSchema():
-            return respond(refuse(503, str(error)))
+            return respond(refuse(503, str(error), code="database_not_migrated"))
         case MemoryError():
-            return respond(refuse(413, "The service has too little memory for this request."))
-    log.warning("The database is away (%s)", type(error).__name__)
-    return respond(refuse(503, "The database is away, busy or not migrated. Try again shortly."))
+            detail = "The service has too little memory for this request."
+            return respond(refuse(413, detail, code="out_of_memory"))
+        case OSError():
+            return respond(_no_temp_folder(error))
+    cause = cause_of(error)
+    level = logging.ERROR if cause.lasting else logging.WARNING
+    log.log(level, "Cannot answer a request. %s", cause, extra={"code": cause.code})
+    advice = "The service's log has more." if cause.lasting else "Try again shortly."
+    return respond(refuse(503, f"{cause.summary} {advice}", code=cause.code))
+
+
+def _no_temp_folder(error: OSError) -> Refused:
+    """Temporary files are the only ones that a request writes. Any other error is our fault."""
+    if error.errno not in _NO_ROOM and "No usable temporary directory" not in str(error.strerror):
+        raise error
+    log.error("Cannot write a temporary file: %s", error.strerror, extra={"code": "storage_full"})
+    detail = "The service's temp folder is full. Its operator must free space, or set TMPDIR."
+    return refuse(503, detail, code="storage_full")
 
 
 def install(app: FastAPI) -> None:
     known = Refused, HTTPException, RequestValidationError, ClientDisconnect, WrongSchema
-    for kind in (*known, MemoryError, *OUTAGES):
+    for kind in (*known, MemoryError, OSError, sa.exc.DataError, *OUTAGES):
         app.add_exception_handler(kind, _handle)

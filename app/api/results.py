@@ -1,161 +1,133 @@
-"""Routes that serve a job's result, as JSON, as tables and as reports."""
+"""Routes that serve a job's figures: its result, its plan and its reports."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
-import sqlalchemy as sa
 from anyio import to_thread
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Query, Response
 
+from app.api import auditing
+from app.api.authorization import CallerOf
 from app.api.context import PathId, Service, ServiceOf
+from app.api.downloads import CSV, attachment, download
 from app.api.problems import documented
+from app.caller import Caller
 from app.errors import Refused, quoted, refuse
 from app.planning.parts import unevaluated
 from app.reports.content import Finished
 from app.reports.csv_text import csv_text
 from app.reports.html import REPORT_POLICY, report_html
 from app.reports.workbook import XLSX, report_xlsx
-from app.schemas.jobs import JobOut, TableList
+from app.schemas.jobs import JobOut
 from app.schemas.problems import Fault
 from app.schemas.requests import stored_request
 from app.schemas.results import RESULTS, AnyResult, PlanRow, SweepResult
-from app.store import instances, views
+from app.store import instances, stored_results, views
 from app.store.result_rows import headline_plan, plans_in
-from app.store.result_tables import RESULT_TABLES, column_names
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
 
-CSV = "text/csv"
 PlanName = Annotated[
     str | None,
     Query(
-        description="For a job with several plans: a name of `evaluate`, a budget of a sweep, or"
-        " `model/training` of a study. Default: the best, the largest, or the robust one."
+        description="For a job with several plans: a name of `evaluate`, a budget of a sweep, the"
+        " number of a trade-off's point, or `model/training` of a study. Default: the report's."
     ),
 ]
 
 
-def download(media_type: str, *statuses: int) -> dict[str, Any]:
-    """Return the arguments of a route that answers with a file."""
-    found = {"description": "The file", "content": {media_type: {"schema": {"type": "string"}}}}
-    return {"response_class": Response, "responses": {200: found, **documented(*statuses)}}
-
-
-def attachment(content: str | bytes, media_type: str, filename: str) -> Response:
-    """`filename` never holds a user's text."""
-    headers = {"Content-Disposition": f'attachment; filename="{filename}"'}
-    return Response(content, headers=headers, media_type=media_type)
-
-
 def _no_result(job: JobOut) -> Refused:
     cause = f" {job.error.detail}" if job.error else ""
-    return refuse(409, f"There is no result: the job is {job.status}.{cause}")
+    return refuse(409, f"There is no result: the job is {job.status}.{cause}", code="no_result")
 
 
-def _succeeded(connection: sa.Connection, job_id: str) -> JobOut:
-    if (job := views.job(connection, job_id)).status != "succeeded":
+def succeeded(job: JobOut) -> JobOut:
+    if job.status != "succeeded":
         raise _no_result(job)
     return job
 
 
-def _finished(service: Service, job_id: str) -> Finished:
-    with service.database.read() as connection:
-        job = _succeeded(connection, job_id)
-        document = views.document(connection, job_id)
-        outline = instances.outline(connection, job.instance_id)
-        warnings = instances.warnings(connection, job.instance_id)
-    result = RESULTS[job.kind].model_validate_json(document)
-    return Finished(job, stored_request(job.request), outline, result, warnings)
+async def _audit(service: Service, caller: Caller, job: JobOut, name: str) -> None:
+    what = {"job_id": job.id, "instance_id": job.instance_id, "detail": name}
+    await auditing.record_or_log(service.database, caller, "downloaded", **what)
 
 
-async def _slowly(service: Service, work: Callable[[], Response]) -> Response:
-    return await to_thread.run_sync(work, limiter=service.writers)
+async def _made(
+    service: Service, caller: Caller, job_id: str, name: str, make: Callable[[Finished], Response]
+) -> Response:
+    """Make a file from the job's result, apart from the threads that answer polls."""
+
+    def work() -> tuple[JobOut, Response]:
+        with service.database.read() as connection:
+            job = succeeded(views.job(connection, job_id, caller))
+            document = stored_results.document(connection, job)
+            outline = instances.outline(connection, job.instance_id)
+            warnings = instances.warnings(connection, job.instance_id)
+        result = RESULTS[job.kind].model_validate_json(document)
+        return job, make(Finished(job, stored_request(job.request), outline, result, warnings))
+
+    job, response = await to_thread.run_sync(work, limiter=service.writers)
+    await _audit(service, caller, job, name)
+    return response
 
 
 @router.get("/result", response_model=AnyResult)
-def get_result(job_id: PathId, service: ServiceOf) -> Response:
+async def get_result(job_id: PathId, service: ServiceOf, caller: CallerOf) -> Response:
     """Get the result; while the job runs, its best plans so far with `final: false`."""
-    with service.database.read() as connection:
-        job = views.job(connection, job_id)
-        if job.status == "succeeded":
-            return Response(views.document(connection, job_id), media_type="application/json")
-        if job.finished_at or not (searches := views.searches(connection, job_id)):
+
+    def work() -> tuple[JobOut, str]:
+        with service.database.read() as connection:
+            job = views.job(connection, job_id, caller)
+            if job.status == "succeeded":
+                return job, stored_results.document(connection, job)
+            if job.finished_at or not (searches := views.searches(connection, job_id)):
+                raise _no_result(job)
+            outline = instances.outline(connection, job.instance_id)
+        if (result := unevaluated(stored_request(job.request), outline, searches)) is None:
             raise _no_result(job)
-        outline = instances.outline(connection, job.instance_id)
-    if (result := unevaluated(stored_request(job.request), outline, searches)) is None:
-        raise _no_result(job)
-    return Response(result.model_dump_json(), media_type="application/json")
+        return job, result.model_dump_json()
+
+    job, document = await to_thread.run_sync(work)
+    await _audit(service, caller, job, "result" if job.finished_at else "result so far")
+    return Response(document, media_type="application/json")
 
 
 @router.get("/plan.csv", **download(CSV))
-async def get_plan_csv(job_id: PathId, service: ServiceOf, plan: PlanName = None) -> Response:
+async def get_plan_csv(
+    job_id: PathId, service: ServiceOf, caller: CallerOf, plan: PlanName = None
+) -> Response:
     """Download the seats to add, a row per school."""
 
-    def work() -> Response:
-        result = _finished(service, job_id).result
+    def make(finished: Finished) -> Response:
+        result = finished.result
         plans, name = plans_in(result), headline_plan(result) if plan is None else plan
         if isinstance(result, SweepResult):
             name = name.removesuffix(".0")  # as JSON spells a whole budget
         if name not in plans:
             detail = f"The job has no such plan; it has {', '.join(map(quoted, plans))}."
-            raise Refused(422, [Fault(detail=detail, parameter="plan")])
+            raise Refused(422, [Fault(detail=detail, parameter="plan", code="unknown_plan")])
         rows = (tuple(vars(row).values()) for row in plans[name])
         return attachment(csv_text(list(PlanRow.model_fields), rows), CSV, "plan.csv")
 
-    return await _slowly(service, work)
-
-
-@router.get("/assignments.csv", **download(CSV, 410))
-async def get_assignments_csv(job_id: PathId, service: ServiceOf) -> Response:
-    """Download each student's school, for a job of kind `match`."""
-    return await get_table(job_id, "assignments", service)
-
-
-@router.get("/tables")
-def list_tables(job_id: PathId, service: ServiceOf) -> TableList:
-    """List the tables that hold this job's figures."""
-    with service.database.read() as connection:
-        _succeeded(connection, job_id)
-        names = views.table_names(connection, job_id)
-    return TableList(tables={name: f"/v1/jobs/{job_id}/tables/{name}.csv" for name in names})
-
-
-@router.get("/tables/{table}.csv", **download(CSV, 410))
-async def get_table(
-    job_id: PathId,
-    table: Annotated[str, Path(json_schema_extra={"enum": list(RESULT_TABLES)})],
-    service: ServiceOf,
-) -> Response:
-    """Download one table."""
-
-    def work() -> Response:
-        with service.database.read() as connection:
-            job = _succeeded(connection, job_id)
-            rows = views.table_rows(connection, job_id, table) if table in RESULT_TABLES else []
-        if not rows and (job.kind, table) == ("match", "assignments"):
-            raise refuse(410, "The assignments were deleted with their instance.")
-        if not rows:
-            hint = " Only a job of kind 'match' has them." if table == "assignments" else ""
-            raise refuse(404, f"The job has no table {quoted(table)}.{hint}")
-        return attachment(csv_text(column_names(table), rows), CSV, f"{table}.csv")
-
-    return await _slowly(service, work)
+    return await _made(service, caller, job_id, "plan.csv", make)
 
 
 @router.get("/report.html", **download("text/html"))
-async def get_report_html(job_id: PathId, service: ServiceOf) -> Response:
+async def get_report_html(job_id: PathId, service: ServiceOf, caller: CallerOf) -> Response:
     """Get the report as one self-contained page."""
 
-    def work() -> Response:
+    def make(finished: Finished) -> Response:
         headers = {"Content-Security-Policy": REPORT_POLICY}
-        return Response(report_html(_finished(service, job_id)), 200, headers, "text/html")
+        return Response(report_html(finished), 200, headers, "text/html")
 
-    return await _slowly(service, work)
+    return await _made(service, caller, job_id, "report.html", make)
 
 
 @router.get("/report.xlsx", **download(XLSX))
-async def get_report_xlsx(job_id: PathId, service: ServiceOf) -> Response:
+async def get_report_xlsx(job_id: PathId, service: ServiceOf, caller: CallerOf) -> Response:
     """Download the report's tables, in full, as a workbook."""
-    return await _slowly(
-        service, lambda: attachment(report_xlsx(_finished(service, job_id)), XLSX, "report.xlsx")
-    )
+
+    def make(finished: Finished) -> Response:
+        return attachment(report_xlsx(finished), XLSX, "report.xlsx")
+
+    return await _made(service, caller, job_id, "report.xlsx", make)

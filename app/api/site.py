@@ -1,17 +1,19 @@
 """Routes outside the versioned API: health, metrics, the planner's page and its examples."""
 
 from importlib.resources import files
+from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
-from app import VERSION
+from app import VERSION, town
 from app.api.context import ServiceOf
+from app.api.downloads import CSV, attachment, download
 from app.api.problems import documented
-from app.api.results import attachment, download
+from app.errors import quoted, refuse
 from app.reports.workbook import XLSX, template_xlsx
 from app.store import schema
 from app.store.tables import jobs
@@ -62,3 +64,18 @@ def page() -> Response:
 def template_workbook() -> Response:
     """Download a workbook to fill in, with a small example in its sheets."""
     return attachment(template_xlsx(), XLSX, "template.xlsx")
+
+
+Year = Annotated[int, Query(ge=0, le=1)]
+
+
+@router.get("/static/examples/town/{table}.csv", include_in_schema=False)
+def town_table(table: str, year: Year = 0) -> Response:
+    if table not in town.TABLES:
+        raise refuse(404, f"The example has no table {quoted(table)}.")
+    return attachment(town.town_tables(year)[table], CSV, f"{table}.csv")
+
+
+@router.get("/static/examples/town/settings.json", include_in_schema=False)
+def town_upload_settings(year: Year = 0) -> dict[str, Any]:
+    return town.town_settings(year)

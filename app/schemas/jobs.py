@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from app.schemas.access import Permissions
 from app.schemas.problems import ProblemDocument
 from app.schemas.requests import Kind
 from solver.runtime.control import Phase
@@ -21,6 +22,7 @@ class JobProgress(BaseModel):
 
 class JobOut(BaseModel):
     id: str
+    name: str | None = Field(None, description="As in the request.")
     kind: Kind
     status: Status
     instance_id: str
@@ -32,6 +34,7 @@ class JobOut(BaseModel):
     started_at: datetime | None
     finished_at: datetime | None
     error: ProblemDocument | None = Field(description="Why it failed.")
+    permissions: Permissions
     links: dict[str, str] = Field(description="Paths of the job, its result and its downloads.")
 
 

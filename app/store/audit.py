@@ -1,27 +1,17 @@
 """The audit trail. It holds ids and our own words, and never text that a request supplied."""
 
-from dataclasses import dataclass
-
 import sqlalchemy as sa
 
 from app import logs
+from app.caller import Caller
 from app.schemas.access import Action, AuditEvent
 from app.store.database import now
 from app.store.tables import audit_events as events
 
 
-@dataclass(frozen=True)
-class Actor:
-    """All is None for a command on the server, and for the service's own chores."""
-
-    key: str | None = None
-    key_id: str | None = None
-    address: str | None = None
-
-
 def record(
     connection: sa.Connection,
-    actor: Actor,
+    caller: Caller,
     action: Action,
     *,
     instance_id: str | None = None,
@@ -32,13 +22,13 @@ def record(
     connection.execute(
         events.insert().values(
             time=now(connection),
-            key=actor.key,
-            key_id=actor.key_id,
+            key=caller.key,
+            key_id=caller.key_id,
             action=action,
             instance_id=instance_id,
             job_id=job_id,
             detail=detail,
-            address=actor.address,
+            address=caller.address,
             request_id=logs.request_id.get(),
         )
     )

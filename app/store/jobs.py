@@ -9,14 +9,16 @@ from typing import Any
 import sqlalchemy as sa
 
 from app import logs
+from app.caller import Caller
 from app.errors import Refused, quoted, refuse
 from app.instance import Packed
 from app.planning.parts import Stages
 from app.schemas.problems import Fault, ProblemDocument
 from app.schemas.requests import AnyJob
 from app.settings import Limits
-from app.store import handovers, instances
+from app.store import audit, handovers, idempotency, instances
 from app.store.database import now, take_turns
+from app.store.idempotency import Receipt
 from app.store.result_tables import RESULT_TABLES
 from app.store.tables import jobs, parts
 
@@ -27,18 +29,11 @@ log = logging.getLogger(__name__)
 
 
 def unknown(job_id: str) -> Refused:
-    return refuse(404, f"There is no job {quoted(job_id)}.")
+    return refuse(404, f"There is no job {quoted(job_id)}.", code="unknown_job")
 
 
-def repeated(connection: sa.Connection, key: str | None, fingerprint: str) -> str | None:
-    """Return the job that was posted with this key."""
-    query = sa.select(jobs.c.id, jobs.c.fingerprint).where(jobs.c.idempotency_key == key)
-    if key is None or (earlier := connection.execute(query).first()) is None:
-        return None
-    if earlier.fingerprint != fingerprint:
-        detail = "This Idempotency-Key was used with another body. Use a new key for a new job."
-        raise Refused(422, [Fault(detail=detail, parameter="Idempotency-Key")])
-    return str(earlier.id)
+def repeated(connection: sa.Connection, receipt: Receipt) -> str | None:
+    return idempotency.earlier(connection, jobs, receipt)
 
 
 def add(
@@ -46,23 +41,24 @@ def add(
     request: AnyJob,
     stages: Stages,
     inline: Packed | None,
-    key: str | None,
-    fingerprint: str,
+    caller: Caller,
+    receipt: Receipt,
     limits: Limits,
 ) -> str:
     take_turns(connection, "posting")
-    if earlier := repeated(connection, key, fingerprint):
+    if earlier := repeated(connection, receipt):
         return earlier
     queued = sa.select(sa.func.count()).where(jobs.c.status == "queued")
     if connection.execute(queued).scalar_one() >= limits.max_queued_jobs:
-        raise refuse(429, f"The queue is full, at {limits.describe('max_queued_jobs')}.")
+        detail = f"The queue is full, at {limits.describe('max_queued_jobs')}."
+        raise refuse(429, detail, code="queue_full")
     instance_id = request.instance_id or ""
     if inline:
-        instance_id = instances.add(connection, inline, inline=True).id
-    elif instances.get(connection, instance_id, lock=True) is None:
+        instance_id = instances.add(connection, inline, caller, receipt=None)
+    elif instances.find(connection, instance_id, lock=True) is None:
         raise instances.unknown(instance_id, 422, "/instance_id")
     next_id = getattr(request, "next_instance_id", None)
-    if next_id and instances.get(connection, next_id, lock=True) is None:
+    if next_id and instances.find(connection, next_id, lock=True) is None:
         raise instances.unknown(next_id, 422, "/next_instance_id")
     job_id, moment = instances.new_id(), now(connection)
     connection.execute(
@@ -74,8 +70,8 @@ def add(
             next_instance_id=next_id,
             request=request.model_dump(mode="json") | {"instance_id": instance_id},
             request_id=logs.request_id.get(),
-            idempotency_key=key,
-            fingerprint=fingerprint,
+            key_id=caller.key_id,
+            **receipt._asdict(),
             stop_requested=False,
             created_at=moment,
         )
@@ -87,6 +83,8 @@ def add(
         for name in names
     ]
     connection.execute(parts.insert(), rows)
+    what = f"{request.kind} against {next_id}" if next_id else request.kind
+    audit.record(connection, caller, "ran", instance_id=instance_id, job_id=job_id, detail=what)
     return job_id
 
 
@@ -124,32 +122,45 @@ def end(
         log.error("job failed: %s", error, extra={"job_id": job_id})
 
 
-def _locked(connection: sa.Connection, job_id: str) -> sa.Row[*tuple[Any, ...]]:
+def _owned(connection: sa.Connection, job_id: str, caller: Caller) -> sa.Row[*tuple[Any, ...]]:
     if (job := lock(connection, job_id)) is None:
         raise unknown(job_id)
+    caller.must_own(job.key_id, "job")
     return job
 
 
-def stop(connection: sa.Connection, job_id: str) -> None:
-    job = _locked(connection, job_id)
+def _ended(status: str) -> Refused:
+    return refuse(409, f"The job has already ended, with status '{status}'.", code="job_ended")
+
+
+def stop(connection: sa.Connection, job_id: str, caller: Caller) -> None:
+    job = _owned(connection, job_id, caller)
     if job.kind in ("match", "evaluate") and not job.finished_at:
-        raise refuse(409, f"A job of kind '{job.kind}' has no search to stop. Cancel it instead.")
-    if job.finished_at and not job.stop_requested:
-        raise refuse(409, f"The job has already ended, with status '{job.status}'.")
+        detail = f"A job of kind '{job.kind}' has no search to stop. Cancel it instead."
+        raise refuse(409, detail, code="nothing_to_stop")
+    if job.stop_requested:
+        return
+    if job.finished_at:
+        raise _ended(job.status)
     change(connection, job_id, stop_requested=True)
+    audit.record(connection, caller, "stopped", instance_id=job.instance_id, job_id=job_id)
 
 
-def cancel(connection: sa.Connection, job_id: str) -> None:
-    job = _locked(connection, job_id)
+def cancel(connection: sa.Connection, job_id: str, caller: Caller) -> None:
+    job = _owned(connection, job_id, caller)
     if not job.finished_at:
         end(connection, job_id, "cancelled")
+        audit.record(connection, caller, "cancelled", instance_id=job.instance_id, job_id=job_id)
     elif job.status != "cancelled":
-        raise refuse(409, f"The job has already ended, with status '{job.status}'.")
+        raise _ended(job.status)
 
 
-def delete(connection: sa.Connection, job_id: str) -> None:
-    job = _locked(connection, job_id)
+def delete(connection: sa.Connection, job_id: str, caller: Caller) -> None:
+    job = _owned(connection, job_id, caller)
     if not job.finished_at:
-        raise refuse(409, f"The job is {job.status}. Cancel it before you delete it.")
+        detail = f"The job is {job.status}. Cancel it before you delete it."
+        raise refuse(409, detail, code="job_unfinished")
     connection.execute(jobs.delete().where(jobs.c.id == job_id))
-    instances.drop_if_orphaned(connection, job.instance_id)
+    what = "job and instance" if instances.drop_if_orphaned(connection, job.instance_id) else "job"
+    ids = {"instance_id": job.instance_id, "job_id": job_id}
+    audit.record(connection, caller, "deleted", detail=what, **ids)

@@ -7,6 +7,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
+from app.caller import SERVER
 from app.errors import quoted, refuse, suggestion
 from app.schemas.access import Role
 from app.store import audit
@@ -48,7 +49,7 @@ def add(connection: sa.Connection, name: str, role: Role) -> str:
     secret, key_id = f"seatplan_{secrets.token_hex(32)}", secrets.token_hex(6)
     row = {"id": key_id, "name": name, "role": role, "digest": digest(secret.encode())}
     connection.execute(api_keys.insert().values(**row, created_at=now(connection)))
-    audit.record(connection, audit.Actor(), "added_key", detail=f"{name} ({key_id}) as {role}")
+    audit.record(connection, SERVER, "added_key", detail=f"{name} ({key_id}) as {role}")
     return secret
 
 
@@ -58,4 +59,4 @@ def revoke(connection: sa.Connection, name: str) -> None:
         raise refuse(404, f"No key in use is named {quoted(name)}.{suggestion(name, keys)}")
     this = api_keys.c.id == key.id
     connection.execute(api_keys.update().where(this).values(revoked_at=now(connection)))
-    audit.record(connection, audit.Actor(), "revoked_key", detail=f"{name} ({key.id})")
+    audit.record(connection, SERVER, "revoked_key", detail=f"{name} ({key.id})")

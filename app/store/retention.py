@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
+from app.caller import SERVER
 from app.errors import Refused
 from app.store import instances as instance_store
 from app.store import jobs as job_store
@@ -22,7 +23,7 @@ def remove_older_than(database: Database, days: float) -> int:
     removed = 0
     for delete, ids in ((job_store.delete, old_jobs), (instance_store.delete, old_instances)):
         for each in ids:
-            with contextlib.suppress(Refused), database.write() as connection:
-                delete(connection, each)
+            with contextlib.suppress(Refused), database.write(freeing=True) as connection:
+                delete(connection, each, SERVER)
                 removed += 1
     return removed

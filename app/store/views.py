@@ -1,47 +1,63 @@
-"""Reading jobs and their results."""
+"""Reading jobs, as a caller sees them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import sqlalchemy as sa
 
+from app.caller import Caller
 from app.planning.parts import Searches, SearchResult
 from app.schemas.jobs import JobOut, JobProgress
+from app.store import stored_results
 from app.store.jobs import FAILED, unknown
-from app.store.result_tables import RESULT_TABLES, Row, column_names
-from app.store.tables import jobs, parts, results
+from app.store.result_tables import STUDENT_TABLES
+from app.store.tables import instances, jobs, parts
+
+_Row = sa.Row[*tuple[Any, ...]]
+_JOBS = sa.select(jobs, instances.c.key_id.label("uploader")).join_from(jobs, instances)
+_AS_STORED = "id kind status instance_id stop_requested created_at started_at finished_at"
 
 
-def job(connection: sa.Connection, job_id: str) -> JobOut:
-    found = _shown(connection, connection.execute(jobs.select().where(jobs.c.id == job_id)).all())
-    if not found:
+def job(connection: sa.Connection, job_id: str, caller: Caller) -> JobOut:
+    rows = connection.execute(_JOBS.where(jobs.c.id == job_id)).all()
+    if not rows:
         raise unknown(job_id)
-    return found[0]
+    return _shown(connection, rows, caller)[0]
 
 
 def page(
-    connection: sa.Connection, limit: int, before: int, **filters: str | None
+    connection: sa.Connection, caller: Caller, limit: int, before: int, **filters: str | None
 ) -> tuple[list[JobOut], int | None]:
-    query = jobs.select().where(jobs.c.serial < before).order_by(jobs.c.serial.desc())
-    query = query.filter_by(**{name: value for name, value in filters.items() if value is not None})
+    query = _JOBS.where(jobs.c.serial < before).order_by(jobs.c.serial.desc())
+    query = query.where(*(jobs.c[name] == v for name, v in filters.items() if v is not None))
     rows = connection.execute(query.limit(limit + 1)).all()
-    return _shown(connection, rows[:limit]), rows[-2].serial if len(rows) > limit else None
+    return _shown(connection, rows[:limit], caller), rows[-2].serial if len(rows) > limit else None
 
 
-def _shown(connection: sa.Connection, rows: Sequence[sa.Row[*tuple[Any, ...]]]) -> list[JobOut]:
+def unfinished(connection: sa.Connection, job_ids: Collection[str]) -> set[str]:
+    query = sa.select(jobs.c.id).where(jobs.c.id.in_(job_ids), jobs.c.finished_at.is_(None))
+    return set(connection.scalars(query))
+
+
+def _shown(connection: sa.Connection, rows: Sequence[_Row], caller: Caller) -> list[JobOut]:
     columns = parts.c.job_id, parts.c.status, parts.c.attempts, parts.c.progress
     query = sa.select(*columns).where(parts.c.job_id.in_([row.id for row in rows]))
     parts_of = defaultdict(list)
     for part in connection.execute(query.order_by(parts.c.serial)):
         parts_of[part.job_id].append(part)
+    matches = [row.id for row in rows if row.kind == "match"]
+    having = {name: stored_results.having(connection, name, matches) for name in STUDENT_TABLES}
     return [
         JobOut(
-            **{name: value for name, value in row._asdict().items() if name in JobOut.model_fields}
-            | {"error": row.error and _with_codes(row.error)},
+            **{name: getattr(row, name) for name in _AS_STORED.split()},
+            name=row.request.get("name"),
+            request=row.request,
             progress=_progress(row, parts_of[row.id]),
             attempts=max(part.attempts for part in parts_of[row.id]),
-            links=_links(row),
+            error=row.error and _with_codes(row.error),
+            permissions=caller.permissions(row.key_id, row.uploader),
+            links=_links(row, caller, [name for name in having if row.id in having[name]]),
         )
         for row in rows
     ]
@@ -53,9 +69,7 @@ def _with_codes(error: dict[str, Any]) -> dict[str, Any]:
     return code | error | {"errors": [code | fault for fault in error["errors"]]}
 
 
-def _progress(
-    row: sa.Row[*tuple[Any, ...]], its_parts: list[sa.Row[*tuple[Any, ...]]]
-) -> JobProgress:
+def _progress(row: _Row, its_parts: list[_Row]) -> JobProgress:
     shares = [
         1.0 if p.status == "done" else (p.progress or {}).get("fraction", 0) for p in its_parts
     ]
@@ -71,13 +85,17 @@ def _progress(
     )
 
 
-def _links(row: sa.Row[*tuple[Any, ...]]) -> dict[str, str]:
-    names = ["result"] if row.finished_at else ["result", "stop", "cancel"]
+def _links(row: _Row, caller: Caller, student_tables: list[str]) -> dict[str, str]:
+    paths = ["result"] if row.finished_at else ["result", "stop", "cancel"]
     if row.status == "succeeded":
-        names += ["plan.csv", "report.html", "report.xlsx", "tables"]
-        names += ["assignments.csv"] * (row.kind == "match")
-    links = {"self": f"/v1/jobs/{row.id}", "instance": f"/v1/instances/{row.instance_id}"}
-    return links | {name.replace(".", "_"): f"{links['self']}/{name}" for name in names}
+        paths += ["plan.csv", "report.html", "report.xlsx", "tables"]
+        if row.kind == "match" and caller.permissions(row.key_id, row.uploader).records:
+            paths += [*(f"tables/{name}.csv" for name in student_tables), "assignments.csv"]
+    root = f"{caller.root_path}/v1"
+    links = {"self": f"{root}/jobs/{row.id}", "instance": f"{root}/instances/{row.instance_id}"}
+    return links | {
+        path.removeprefix("tables/").replace(".", "_"): f"{links['self']}/{path}" for path in paths
+    }
 
 
 def searches(connection: sa.Connection, job_id: str) -> Searches:
@@ -87,23 +105,3 @@ def searches(connection: sa.Connection, job_id: str) -> Searches:
     return {
         name: SearchResult.model_validate(found) for each in stored for name, found in each.items()
     }
-
-
-def document(connection: sa.Connection, job_id: str) -> str:
-    query = sa.select(results.c.document).where(results.c.job_id == job_id)
-    return str(connection.execute(query).scalar_one())
-
-
-def table_names(connection: sa.Connection, job_id: str) -> list[str]:
-    return [
-        name
-        for name, table in RESULT_TABLES.items()
-        if connection.scalar(sa.select(sa.exists().where(table.c.job_id == job_id)))
-    ]
-
-
-def table_rows(connection: sa.Connection, job_id: str, name: str) -> list[Row]:
-    table = RESULT_TABLES[name]
-    query = sa.select(*(table.c[column] for column in column_names(name)))
-    rows = connection.execute(query.where(table.c.job_id == job_id).order_by(table.c.position))
-    return [tuple(row) for row in rows]
