@@ -11,8 +11,14 @@ from app.intake.uploads import FIELDS
 from app.schemas.instances import InstanceIn, UploadSettings
 from app.schemas.problems import ProblemDocument
 from app.schemas.requests import KINDS
+from app.schemas.results import Result
 
 _REFERENCE = "#/components/schemas/{model}"
+# The fields of results that have a default, and yet stand in all results since release 1.0.0.
+_ALWAYS_STORED = {
+    *("version", "replications", "plans", "details", "vss", "behavior_gaps", "worst_losses"),
+    *("robust", "robust_evaluation"),
+}
 
 
 def _options(*rows: tuple[str, int, float]) -> list[dict[str, Any]]:
@@ -93,9 +99,21 @@ def complete(app: FastAPI) -> None:
         if schema.get("additionalProperties") is False:  # only requests are strict
             for field in schema["properties"].values():
                 _move_default(field)
+    _require_only_what_was_always_stored(Result, components["schemas"])
     for operation in (each for path in document["paths"].values() for each in path.values()):
         if role := role_for(operation["operationId"]):
             operation["description"] += f"\n\nWhere there are keys, it needs the role `{role}`."
+
+
+def _require_only_what_was_always_stored(model: type[Result], schemas: dict[str, Any]) -> None:
+    """A result is served as it was stored, and so lacks the fields that were added since."""
+    if schema := schemas.get(model.__name__):
+        for name, field in model.model_fields.items():
+            if not field.is_required() and name not in _ALWAYS_STORED:
+                schema["required"].remove(name)
+                _move_default(schema["properties"][name])
+    for each in model.__subclasses__():
+        _require_only_what_was_always_stored(each, schemas)
 
 
 def _move_default(field: dict[str, Any]) -> None:

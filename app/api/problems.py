@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from app.errors import Refused, refuse
 from app.schemas.problems import Fault, ProblemDocument
-from app.store.outages import OUTAGES, cause_of
+from app.store.outages import OUTAGES, OutageLog
 from app.store.schema import WrongSchema
 
 MEDIA_TYPE = "application/problem+json"
@@ -66,9 +66,7 @@ async def _handle(request: Request, error: Exception) -> Response:
             return respond(refuse(413, detail, code="out_of_memory"))
         case OSError():
             return respond(_no_temp_folder(error))
-    cause = cause_of(error)
-    level = logging.ERROR if cause.lasting else logging.WARNING
-    log.log(level, "Cannot answer a request. %s", cause, extra={"code": cause.code})
+    cause = request.app.state.outages.failed(error)
     advice = "The service's log has more." if cause.lasting else "Try again shortly."
     return respond(refuse(503, f"{cause.summary} {advice}", code=cause.code))
 
@@ -83,6 +81,7 @@ def _no_temp_folder(error: OSError) -> Refused:
 
 
 def install(app: FastAPI) -> None:
+    app.state.outages = OutageLog(log, "answer requests")
     known = Refused, HTTPException, RequestValidationError, ClientDisconnect, WrongSchema
     for kind in (*known, MemoryError, OSError, sa.exc.DataError, *OUTAGES):
         app.add_exception_handler(kind, _handle)

@@ -60,7 +60,7 @@ async def _made(
     def work() -> tuple[JobOut, Response]:
         with service.database.read() as connection:
             job = succeeded(views.job(connection, job_id, caller))
-            document = stored_results.document(connection, job)
+            document = stored_results.document(connection, job.id)
             outline = instances.outline(connection, job.instance_id)
             warnings = instances.warnings(connection, job.instance_id)
         result = RESULTS[job.kind].model_validate_json(document)
@@ -79,7 +79,7 @@ async def get_result(job_id: PathId, service: ServiceOf, caller: CallerOf) -> Re
         with service.database.read() as connection:
             job = views.job(connection, job_id, caller)
             if job.status == "succeeded":
-                return job, stored_results.document(connection, job)
+                return job, stored_results.document(connection, job.id)
             if job.finished_at or not (searches := views.searches(connection, job_id)):
                 raise _no_result(job)
             outline = instances.outline(connection, job.instance_id)

@@ -3,7 +3,6 @@
 from importlib.resources import files
 from typing import Annotated, Any
 
-import sqlalchemy as sa
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
@@ -15,8 +14,7 @@ from app.api.downloads import CSV, attachment, download
 from app.api.problems import documented
 from app.errors import quoted, refuse
 from app.reports.workbook import XLSX, template_xlsx
-from app.store import schema
-from app.store.tables import jobs
+from app.store import health
 
 router = APIRouter(tags=["service"], responses=documented(403))
 
@@ -42,9 +40,7 @@ async def live() -> Health:
 @router.get("/health/ready", responses=documented(503))
 def ready(service: ServiceOf) -> Health:
     """A job would be stored: the database is there, migrated and writable."""
-    with service.database.write() as connection:
-        schema.check(connection)
-        connection.execute(jobs.delete().where(sa.false()))
+    health.probe(service.database)
     return Health()
 
 

@@ -94,7 +94,7 @@ def _check_table(connection: sa.Connection, job: JobOut, table: str) -> None:
         if instances.find(connection, job.instance_id) is None:
             detail = f"The {table} were deleted with their instance."
             raise refuse(410, detail, code="records_deleted")
-        result = MatchResult.model_validate_json(stored_results.document(connection, job))
+        result = MatchResult.model_validate_json(stored_results.document(connection, job.id))
         if table == "differences" and result.official is None:
             hint = " Its instance has no `assigned` schools to compare with."
         elif result.empty_seats is None:

@@ -13,7 +13,7 @@ from app.store import audit, idempotency
 from app.store.database import now, take_turns
 from app.store.idempotency import Receipt
 from app.store.result_tables import RESULT_TABLES, STUDENT_TABLES
-from app.store.tables import instance_chunks, instances, jobs
+from app.store.tables import handover_chunks, instance_chunks, instances, jobs
 
 _CHUNK = 2**20
 _SHOWN = [instances.c[name] for name in ("serial", "id", "created_at", "summary", "key_id")]
@@ -112,18 +112,21 @@ def arrays(connection: sa.Connection, instance_id: str) -> bytes:
     )
 
 
+def _reads(instance_id: str) -> sa.ColumnElement[bool]:
+    return (jobs.c.instance_id == instance_id) | (jobs.c.next_instance_id == instance_id)
+
+
 def delete(connection: sa.Connection, instance_id: str, caller: Caller) -> None:
     """Remove its student records, also from its jobs. Their plans and figures stay."""
     if (row := find(connection, instance_id, lock=True)) is None:
         raise unknown(instance_id)
     caller.must_own(row.key_id, "instance")
     its_jobs = sa.select(jobs.c.id).where(jobs.c.instance_id == instance_id)
-    reads_it = (jobs.c.instance_id == instance_id) | (jobs.c.next_instance_id == instance_id)
-    unfinished = sa.select(jobs.c.id).where(reads_it, jobs.c.finished_at.is_(None))
+    unfinished = sa.select(jobs.c.id).where(_reads(instance_id), jobs.c.finished_at.is_(None))
     if active := connection.scalars(unfinished).all():
         detail = f"It is still used by {counted(len(active), 'job')}, such as {active[0]}."
         raise refuse(409, f"{detail} Wait for them, or cancel them.", code="instance_in_use")
-    for table in (RESULT_TABLES[name] for name in STUDENT_TABLES):
+    for table in (handover_chunks, *(RESULT_TABLES[name] for name in STUDENT_TABLES)):
         connection.execute(table.delete().where(table.c.job_id.in_(its_jobs)))
     connection.execute(instance_chunks.delete().where(instance_chunks.c.instance_id == instance_id))
     this = instances.c.id == instance_id
@@ -137,9 +140,6 @@ def drop_if_orphaned(connection: sa.Connection, instance_id: str) -> bool:
     """An inline or deleted instance goes with its last job. Return whether records went too."""
     this = instances.c.id == instance_id
     had_records = connection.scalar(sa.select(_PRESENT).where(this).with_for_update())
-    unused = ~sa.exists().where(jobs.c.instance_id == instance_id)
-    unused &= ~sa.exists().where(
-        jobs.c.next_instance_id == instance_id, jobs.c.finished_at.is_(None)
-    )
+    unused = ~sa.exists().where(_reads(instance_id))
     orphan = instances.delete().where(this, instances.c.inline | ~_PRESENT, unused)
     return bool(connection.execute(orphan).rowcount and had_records)

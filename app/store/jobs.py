@@ -102,8 +102,12 @@ def end(
     status: str,
     error: str | None = None,
     code: str = FAILED,
+    tidy: bool = True,
 ) -> None:
-    """The one way in which a job ends. The caller holds its lock and has seen it unfinished."""
+    """The one way in which a job ends. The caller holds its lock and has seen it unfinished.
+
+    Without `tidy` its leftovers stay until it is deleted, for when they cannot be removed now.
+    """
     problem = None
     if error:
         faults = [Fault(detail=error, code=code)]
@@ -114,12 +118,13 @@ def end(
     change(connection, job_id, status=status, finished_at=now(connection), error=details)
     abandoned = parts.update().where(parts.c.job_id == job_id, OPEN_PARTS)
     connection.execute(abandoned.values(status="abandoned", lease_until=None))
-    handovers.drop(connection, job_id)
-    if status != "succeeded":  # a large table may be half saved
+    if tidy:
+        handovers.drop(connection, job_id)
+    if tidy and status != "succeeded":  # a large table may be half saved
         for table in RESULT_TABLES.values():
             connection.execute(table.delete().where(table.c.job_id == job_id))
     if error:
-        log.error("job failed: %s", error, extra={"job_id": job_id})
+        log.error("job failed: %s", error, extra={"job_id": job_id, "code": code})
 
 
 def _owned(connection: sa.Connection, job_id: str, caller: Caller) -> sa.Row[*tuple[Any, ...]]:
@@ -161,6 +166,8 @@ def delete(connection: sa.Connection, job_id: str, caller: Caller) -> None:
         detail = f"The job is {job.status}. Cancel it before you delete it."
         raise refuse(409, detail, code="job_unfinished")
     connection.execute(jobs.delete().where(jobs.c.id == job_id))
-    what = "job and instance" if instances.drop_if_orphaned(connection, job.instance_id) else "job"
+    for used in sorted({job.instance_id, job.next_instance_id} - {None}):
+        if instances.drop_if_orphaned(connection, used):
+            audit.record(connection, caller, "deleted", instance_id=used, detail="instance")
     ids = {"instance_id": job.instance_id, "job_id": job_id}
-    audit.record(connection, caller, "deleted", detail=what, **ids)
+    audit.record(connection, caller, "deleted", detail="job", **ids)

@@ -4,19 +4,14 @@ from collections.abc import Collection
 
 import sqlalchemy as sa
 
-from app.schemas.jobs import JobOut
-from app.schemas.results import RESULTS
 from app.store.result_tables import RESULT_TABLES, Row, column_names
 from app.store.tables import jobs, results
 
 
-def document(connection: sa.Connection, job: JobOut) -> str:
-    """Return the result as JSON. One that 1.0.0 stored gets the fields that were added since."""
-    query = sa.select(results.c.document).where(results.c.job_id == job.id)
-    stored: str = connection.execute(query).scalar_one()
-    if '"warning_codes":[' in stored:
-        return stored
-    return RESULTS[job.kind].model_validate_json(stored).model_dump_json()
+def document(connection: sa.Connection, job_id: str) -> str:
+    """Return the result as JSON, just as the version that made it stored it."""
+    query = sa.select(results.c.document).where(results.c.job_id == job_id)
+    return str(connection.execute(query).scalar_one())
 
 
 def having(connection: sa.Connection, table: str, job_ids: Collection[str]) -> set[str]:

@@ -79,6 +79,8 @@ jobs = sa.Table(
     sa.Column("error", sa.JSON(none_as_null=True)),
     sa.Column("next_instance_id", sa.Text),  # of a backtest
     sa.Column("key_id", sa.Text),  # of the key that made it, if there was one
+    sa.Column("claimed_at", Moment),  # when a worker last took one of its parts
+    sa.Index(None, "key_id", "claimed_at"),
     sqlite_autoincrement=True,
 )
 

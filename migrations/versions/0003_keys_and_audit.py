@@ -9,6 +9,8 @@ down_revision = "0002"
 
 def upgrade() -> None:
     op.add_column("jobs", sa.Column("key_id", sa.Text()))
+    op.add_column("jobs", sa.Column("claimed_at", sa.DateTime(timezone=True)))
+    op.create_index(op.f("ix_jobs_key_id_claimed_at"), "jobs", ["key_id", "claimed_at"])
     for name in ("key_id", "idempotency_key", "fingerprint"):
         op.add_column("instances", sa.Column(name, sa.Text()))
     op.create_index(
