@@ -11,7 +11,10 @@ CSV = "text/csv"
 
 def download(media_type: str, *statuses: int) -> dict[str, Any]:
     """Return the arguments of a route that answers with a file."""
-    found = {"description": "The file", "content": {media_type: {"schema": {"type": "string"}}}}
+    content = {media_type: {"schema": {"type": "string"}}}
+    if not media_type.startswith("text/"):  # generated clients know bytes by this type alone
+        content["application/octet-stream"] = {"schema": {"type": "string", "format": "binary"}}
+    found = {"description": "The file", "content": content}
     return {"response_class": Response, "responses": {200: found, **documented(*statuses)}}
 
 
