@@ -1,4 +1,4 @@
-"""Write a synthetic instance by the paper's recipe."""
+"""Write made-up data."""
 
 import json
 import sys
@@ -11,15 +11,49 @@ from app.cli.failure import Failure
 
 
 def generate(
-    students: Annotated[int, Option(min=1, help="There is a seat for each.")] = 1000,
-    schools: Annotated[int, Option(min=1, help="On a 10 × 10 square, like the homes.")] = 20,
-    seed: Annotated[int, Option(min=0, help="Fixes places, capacities and priorities.")] = 0,
+    town: Annotated[
+        bool, Option("--town", help="Write the made-up town's tables into the folder --out.")
+    ] = False,
+    students: Annotated[
+        int | None, Option(min=1, help="There is a seat for each; default 1,000.")
+    ] = None,
+    schools: Annotated[
+        int | None, Option(min=1, help="On a 10 × 10 square, like the homes; default 20.")
+    ] = None,
+    seed: Annotated[int, Option(min=0, help="Fixes every random draw.")] = 0,
     nearest: Annotated[
         int | None, Option(min=1, help="Schools that a student considers; default all.")
     ] = None,
-    out: Annotated[Path | None, Option(help="A .json file; default standard output.")] = None,
+    out: Annotated[
+        Path | None,
+        Option(help="A .json file; default standard output. For the town a folder; default town."),
+    ] = None,
 ) -> None:
-    """Write a synthetic instance as JSON, by the paper's recipe."""
+    """Write made-up data: a market as JSON by the paper's recipe, or a town as tables."""
+    if not town:
+        _write_market(students or 1000, schools or 20, seed, nearest, out)
+    elif students or schools or nearest:
+        raise Failure("The town has its own size: give no --students, --schools or --nearest.")
+    else:
+        _write_town(seed, out or Path("town"))
+
+
+def _write_town(seed: int, out: Path) -> None:
+    from app.cli import folder  # slow to import
+    from app.cli.sources import SETTINGS
+    from app.town import town_settings, town_tables
+
+    files: dict[str, str] = {}
+    for year, place in enumerate(("", "next-year/")):
+        files |= {f"{place}{name}.csv": text for name, text in town_tables(year, seed).items()}
+        files[place + SETTINGS] = json.dumps(town_settings(year), indent=2) + "\n"
+    folder.replace(out, {name: text.encode() for name, text in files.items()})
+    print(f"Wrote {town_settings(0)['name']} to {out}, and its next year to {out / 'next-year'}.")
+
+
+def _write_market(
+    students: int, schools: int, seed: int, nearest: int | None, out: Path | None
+) -> None:
     if schools > students:
         raise Failure(
             "The recipe gives every school a seat, so it needs at least as many students."

@@ -6,8 +6,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from app.cli.client import DEFAULT_URL, Client, Url
-from app.cli.job_commands import DEFAULT_FOLDER
+from app.cli.common import DEFAULT_FOLDER
+from app.cli.connection import DEFAULT_URL, Url
+from app.cli.terminal import plain
+from seatplan_client import Client
 
 JobId = Annotated[str, Argument(help="As `seatplan jobs` lists it.")]
 Limit = Annotated[int, Option(min=1, help="How many to list, newest first.")]
@@ -17,7 +19,7 @@ def _listed(url: str, path: str, limit: int, **filters: str | None) -> list[dict
     client, items = Client(url), list[dict[str, Any]]()
     query = {name: value for name, value in filters.items() if value} | {"limit": "100"}
     while len(items) < limit and query.get("cursor", "") is not None:
-        page = client.call("GET", path, params=query).json()
+        page = client.request("GET", path, params=query).json()
         items, query["cursor"] = items + page["items"], page["next_cursor"]
     return items[:limit]
 
@@ -27,16 +29,15 @@ def jobs(
     limit: Limit = 20,
     url: Url = DEFAULT_URL,
 ) -> None:
-    """List jobs: id, when posted (UTC), kind, status and progress."""
+    """List jobs: id, when posted (UTC), kind, status, progress and name."""
     for job in _listed(url, "/v1/jobs", limit, status=status):
         posted, done = job["created_at"][:19], job["progress"]["fraction"]
-        print(f"{job['id']}  {posted}  {job['kind']:8}  {job['status']:9}  {done:4.0%}")
+        state, name = f"{job['kind']:8}  {job['status']:9}  {done:4.0%}", job.get("name") or ""
+        print(f"{job['id']}  {posted}  {state}  {plain(name)}".rstrip())
 
 
 def instances(limit: Limit = 20, url: Url = DEFAULT_URL) -> None:
     """List instances: id, when stored (UTC), size and name."""
-    from app.cli.following import plain
-
     for each in _listed(url, "/v1/instances", limit):
         size = f"{each['students']:,} students, {each['schools']:,} schools"
         print(f"{each['id']}  {each['created_at'][:19]}  {size}  {plain(each['name'] or '')}")
@@ -44,16 +45,17 @@ def instances(limit: Limit = 20, url: Url = DEFAULT_URL) -> None:
 
 def stop(job_id: JobId, url: Url = DEFAULT_URL) -> None:
     """End a job's search. Its best plan so far is evaluated."""
-    job = Client(url).call("POST", f"/v1/jobs/{job_id}/stop").json()
-    if job["finished_at"]:
-        print(f"The job has already ended, with status '{job['status']}'.")
+    job = Client(url).job(job_id)
+    job.stop()
+    if job.info["finished_at"]:
+        print(f"The job has already ended, with status '{job.info['status']}'.")
     else:
         print("The search is stopping. Get its plan with `seatplan download`.")
 
 
 def cancel(job_id: JobId, url: Url = DEFAULT_URL) -> None:
     """Abandon a job."""
-    Client(url).call("POST", f"/v1/jobs/{job_id}/cancel")
+    Client(url).job(job_id).cancel()
     print("Cancelled.")
 
 
@@ -63,10 +65,12 @@ def download(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Wait for a job, print its result, and save its files."""
-    from app.cli.following import deliver, follow
+    from app.cli.delivery import deliver  # slow to import
+    from app.cli.following import follow
 
-    client = Client(url)
-    deliver(client, follow(client, client.job(job_id), controls=False), out)
+    job = Client(url).job(job_id)
+    follow(job)
+    deliver(job, out)
 
 
 def delete(
@@ -75,7 +79,7 @@ def delete(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Delete a finished job, or an instance."""
-    Client(url).call("DELETE", f"/v1/{'instances' if instance else 'jobs'}/{id}")
+    Client(url).request("DELETE", f"/v1/{'instances' if instance else 'jobs'}/{id}")
     print("Deleted.")
 
 

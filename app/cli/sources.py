@@ -1,106 +1,81 @@
-"""The files named on the command line, as an upload or as parts of a request."""
+"""Upload the files that the command line names, asking where they can be read in several ways."""
 
-import contextlib
-import csv
 import json
-import re
-import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.cli.client import Client
+from app.cli import folder, questions
 from app.cli.failure import Failure
-from app.reports.csv_text import MARK
+from app.cli.terminal import aside, plain
+from seatplan_client import Client, OpenQuestions
 
-_TABLES = ("schools", "applications", "students", "scores", "priorities")
-_BY_SUFFIX = {".xlsx": "workbook", ".xlsm": "workbook", ".xls": "workbook", ".npz": "arrays"}
-_BY_SUFFIX |= {".txt": "published", ".json": "json"}
-
-
-def json_option(text: str | None, option: str) -> dict[str, Any]:
-    """Read JSON that is given in place, or as the path of a file."""
-    if text is None:
-        return {}
-    try:
-        found = json.loads(text if text.lstrip().startswith("{") else Path(text).read_bytes())
-    except ValueError as error:
-        raise Failure(f"{option} is not valid JSON: {error}.") from None
-    if not isinstance(found, dict):
-        raise Failure(f"{option} must be a JSON object.")
-    return found
+SETTINGS = "settings.json"
+_FIELDS = "schools", "applications", "students", "scores", "priorities", "reserves"
+_FIELDS_OF_WHOLES = "workbook", "arrays", "published", "json"
 
 
-def _table_in(path: Path) -> str | None:
-    return next((name for name in _TABLES if path.name.lower().split(".")[0] == name), None)
+@dataclass(frozen=True)
+class Sources:
+    loose: list[Path]
+    named: dict[str, Path]
+
+    @property
+    def is_json(self) -> bool:
+        return "json" in self.named or any(path.suffix.lower() == ".json" for path in self.loose)
 
 
-def files_by_field(sources: list[str]) -> dict[str, Path]:
-    found: list[tuple[str | None, Path]] = []
-    for source in sources:
-        field, _, rest = source.partition("=")
-        path = Path(source)
-        if rest and field in (*_TABLES, *_BY_SUFFIX.values()):
-            found.append((field, Path(rest)))
-        elif path.is_dir():
-            inside = [(_table_in(each), each) for each in sorted(path.iterdir()) if _table_in(each)]
-            if not inside:
-                raise Failure(f"{path} has no tables such as schools.csv and applications.csv.")
-            found += inside
-            for each in sorted(path.iterdir()):
-                if not _table_in(each) and each.suffix.lower() in (".csv", ".tsv", ".gz", ".xlsx"):
-                    named = f"{', '.join(_TABLES)}, as in students={each}"
-                    print(
-                        f"Warning: {each} is not used. To use it, name it as one of {named}.",
-                        file=sys.stderr,
-                    )
-        else:
-            found.append((_table_in(path) or _BY_SUFFIX.get(path.suffix.lower()), path))
-    files: dict[str, Path] = {}
-    for name, path in found:
+def parse(arguments: list[str]) -> Sources:
+    sources = Sources([], {})
+    for argument in arguments:
+        field, _, rest = argument.partition("=")
+        is_pair = bool(rest) and field in (*_FIELDS, *_FIELDS_OF_WHOLES)
+        path = Path(rest if is_pair else argument).expanduser()
         if not path.exists():
             raise Failure(f"There is no file or folder {path}.")
-        if name is None or name in files:
-            raise Failure(f"Say what each file holds, as in schools={path} or applications={path}.")
-        files[name] = path
-    return files
+        if not is_pair:
+            sources.loose.append(path)
+        elif sources.named.setdefault(field, path) != path:
+            raise Failure(f"Give {field}= only once.")
+    return sources
 
 
-def upload(client: Client, files: dict[str, Path], settings: dict[str, Any]) -> dict[str, Any]:
-    with contextlib.ExitStack() as stack:
-        opened = {field: (p.name, stack.enter_context(p.open("rb"))) for field, p in files.items()}
-        if "json" not in files:
-            request: dict[str, Any] = {"files": opened, "data": {"settings": json.dumps(settings)}}
-        elif len(files) > 1 or settings:
-            raise Failure("A JSON instance holds everything, so give no other file or --settings.")
-        else:
-            request = {
-                "content": opened["json"][1],
-                "headers": {"Content-Type": "application/json"},
-            }
-        stored: dict[str, Any] = client.call("POST", "/v1/instances", **request).json()
-    return stored
+def warn_of_unused_settings(sources: Sources, option: str) -> None:
+    for path in (each / SETTINGS for each in sources.loose):
+        if path.is_file():
+            aside.print(f"Warning: {path} is not used. To use it, add {option} {path}.")
 
 
-def read_plan(text: str) -> dict[str, Any]:
-    """Read extra seats by school, from JSON or from a file like plan.csv."""
-    if not text.lower().endswith(".csv"):
-        return json_option(text, "--plan")
+def settled(
+    client: Client, sources: Sources, settings: dict[str, Any], yes: bool, out: Path, option: str
+) -> dict[str, Any]:
+    """Return the settings with the user's answers, which are saved before anything can fail."""
+    if not yes and not questions.can_ask():
+        return settings
+    choose = questions.likeliest if yes else questions.ask
+    answered = client.settle(*sources.loose, choose=choose, settings=settings, **sources.named)
+    if answered != settings:
+        text = json.dumps(answered, indent=2, ensure_ascii=False) + "\n"
+        path = folder.add(out, f"{option.removeprefix('--')}.json", text.encode())
+        aside.print(f"The answers are saved. Next time, add {option} {path}", soft_wrap=True)
+    return answered
+
+
+def upload(client: Client, sources: Sources, settings: dict[str, Any], option: str) -> str:
+    """Return the instance's id."""
     try:
-        lines = Path(text).read_text(encoding="utf-8-sig").splitlines(keepends=True)
-    except UnicodeError:
-        raise Failure(f"{text} is not UTF-8. Save it as CSV UTF-8.") from None
-    rows = csv.DictReader(lines, delimiter=";" if lines and ";" in lines[0] else ",")
-    if not {"school", "extra_seats"} <= set(rows.fieldnames or []):
-        raise Failure(f"{text} needs the columns school and extra_seats.")
-    plan: dict[str, int] = {}
-    for row in rows:
-        school, seats = (row["school"] or "").removeprefix(MARK), row["extra_seats"] or ""
-        if school in plan or not re.fullmatch(r"\s*[+-]?\d{1,9}\s*", seats):
-            cause = "the school is repeated" if school in plan else "extra_seats is no whole number"
-            raise Failure(f"{text}, row {rows.line_num}: {cause}.")
-        plan[school] = int(seats)
-        old, new = ((row.get(name) or "").strip() for name in ("capacity", "new_capacity"))
-        if old.isdecimal() and new and new != str(int(old[:20]) + plan[school]):
-            cause = "new_capacity is not capacity plus extra_seats"
-            raise Failure(f"{text}, row {rows.line_num}: {cause}.")
-    return plan
+        instance = client.upload(*sources.loose, settings=settings, **sources.named)
+    except OpenQuestions as error:
+        raise Failure(
+            f"{error}\nRun this in a terminal to be asked, add --yes to take each first answer, or"
+            f" give an answer's settings with {option}."
+        ) from None
+    counts = (f"{instance[name]:,} {name}" for name in ("students", "schools", "seats"))
+    aside.print(f"Read {', '.join(counts)}.")
+    return str(instance["id"])
+
+
+def print_understood(client: Client, instance_id: str) -> None:
+    outline = client.request("GET", f"/v1/instances/{instance_id}/outline").json()
+    for sentence in outline["understood"]:
+        aside.print(plain(sentence))
