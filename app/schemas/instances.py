@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from app.schemas.access import Permissions
 from app.schemas.admissions import Reserve
 from app.schemas.fields import (
     Count,
@@ -157,6 +158,7 @@ class InstanceSummary(Warned):
 class InstanceOut(InstanceSummary):
     id: str
     created_at: datetime
+    permissions: Permissions
 
 
 class InstancePage(BaseModel):
