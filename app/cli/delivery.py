@@ -5,9 +5,8 @@ from pathlib import Path
 
 from app.cli.folder import DOWNLOADS, RESULT, save, table_file
 from app.cli.terminal import out, plain, print_table
-from app.reports import words
+from app.reports.summary import summarize
 from app.schemas.jobs import JobOut
-from app.schemas.requests import Objective
 from app.schemas.results import RESULTS, AnyResult, PlanRow
 from app.store.result_rows import headline_plan, plans_in
 from app.store.result_tables import STUDENT_TABLES
@@ -29,10 +28,15 @@ def deliver(job: Job, folder: Path) -> None:
 
 
 def _print(job: JobOut, result: AnyResult) -> None:
-    headline, paragraphs = words.in_words(result, Objective(**job.request["objective"]))
-    out.print(f"\n{plain(headline)}", style="bold")
-    for paragraph in paragraphs:
+    summary = summarize(job, result)
+    out.print(f"\n{plain(summary.headline)}", style="bold")
+    for paragraph in summary.paragraphs:
         out.print(f"\n{plain(paragraph)}")
+    if table := summary.comparison:
+        out.print()
+        print_table(table[0], table[1:])
+    for caveat in summary.caveats:
+        out.print(f"\nKeep in mind: {plain(caveat)}")
     _print_changes(plans_in(result)[headline_plan(result)])
     for warning in result.warnings:
         out.print(f"\nWarning: {plain(warning)}")

@@ -1,227 +1,130 @@
-"""The report of each kind of job."""
+"""Put a job's report together: page one, the sections, and the appendix."""
 
 import json
+from dataclasses import replace
 
-from app.planning.defaults import samples_training
-from app.planning.inputs import budgets_of, models_of
-from app.reports import words
-from app.reports.content import Cell, Curve, Finished, Report, Section
-from app.reports.plan_sections import match_sections, plan_sections
-from app.schemas.requests import Objective
-from app.schemas.results import (
-    EvaluateResult,
-    MatchResult,
-    PlanResult,
-    PlanRow,
-    StudyResult,
-    SweepResult,
-    TradeoffResult,
-)
-from app.store.result_rows import headline_plan, plans_in
+from app.errors import counted
+from app.reports import columns, words
+from app.reports.content import Finished, Report, Section, Summary
+from app.reports.kinds import backtest, evaluate, match, study, sweep, tradeoff
+from app.reports.plans import Case, case_of
+from app.reports.sections import appendix, children, schools
+from app.reports.sections.basis import basis, is_strategic_on_lists
+from app.reports.sections.empty_seats import empty_seats
+from app.reports.sections.map import plan_map
+from app.reports.summary import summary_of
+from app.schemas import results
 
-_DEMANDS = {
-    "ranked_lists": "Students are drawn with replacement from the lists given",
-    "random_utility": "Mean utilities plus random noise",
-    "scenarios": "Tables of utilities supplied with the instance",
+_KINDS = {
+    "plan": "Seat plan",
+    "match": "Admission round",
+    "evaluate": "Evaluation of plans",
+    "sweep": "Budgets compared",
+    "study": "Study of families’ behavior",
+    "tradeoff": "Trade-off of ranks and places",
+    "backtest": "Backtest",
 }
 
 
 def compose(finished: Finished) -> Report:
-    decision, effects = words.in_words(finished.result, finished.request.objective)
+    job, outline, result = finished.job, finished.outline, finished.result
+    case = case_of(finished.request, result, outline)
+    own, own_appendix = _by_kind(finished, case)
+    if not isinstance(result, results.MatchResult):
+        own += _of_the_plan(finished, case)
+    day = job.finished_at or job.created_at
     return Report(
-        title=finished.outline.name or "Capacity plan",
-        decision=decision,
-        effects=effects,
-        warnings=finished.result.warnings,
-        sections=[
-            *_sections(finished),
-            *_all_plans(finished),
-            *_reading(finished),
-            _assumptions(finished),
+        title=" · ".join(filter(None, [outline.name, finished.request.name])) or "Seatplan",
+        subtitle=f"{_KINDS[job.kind]} · {day.day} {day:%B %Y}",
+        summary=_with_the_data(summary_of(case, result), finished, case),
+        key_figures=_key_figures(case, result),
+        sections=[*own, *basis(finished, case)],
+        appendix=[
+            *appendix.scores(case, result),
+            *own_appendix,
+            appendix.warnings(result),
+            appendix.settings(finished, case),
         ],
-        request=json.dumps(_stated(finished.job.request), ensure_ascii=False),
+        request=json.dumps(appendix.stated(job.request), ensure_ascii=False),
     )
 
 
-def _sections(finished: Finished) -> list[Section]:
-    outline = finished.outline
+def _by_kind(finished: Finished, case: Case) -> tuple[list[Section], list[Section]]:
+    """Return the sections that only this kind of job has, and its part of the appendix."""
     match result := finished.result:
-        case PlanResult():
-            return plan_sections(outline, result.plan, result.spent, result.evaluation)
-        case MatchResult():
-            return match_sections(outline, result)
-        case EvaluateResult():
-            best = result.evaluations[headline_plan(result)]
-            return _comparison(result) + plan_sections(outline, best.plan, best.spent, best)
-        case SweepResult():
-            last = result.points[-1]
-            return [
-                _budgets(result),
-                *plan_sections(outline, last.plan, last.spent, last.evaluation),
-            ]
-        case StudyResult():
-            assert result.robust
-            model, training = result.robust.model, result.robust.training
-            plan, spent = result.plans[model][training], result.details[model][training].spent
-            return _study(result) + plan_sections(outline, plan, spent, result.robust_evaluation)
-        case TradeoffResult():
-            point = result.points[(result.balanced or 1) - 1]
-            return plan_sections(outline, point.plan, point.spent, point.evaluation)
+        case results.BacktestResult():
+            return backtest.sections(case, result), []
+        case results.PlanResult():
+            return [], []
+        case results.MatchResult():
+            return match.sections(finished.outline, case, result), []
+        case results.EvaluateResult():
+            return evaluate.sections(case, result), evaluate.appendix(result)
+        case results.SweepResult():
+            return sweep.sections(case), sweep.appendix(case, result)
+        case results.TradeoffResult():
+            return tradeoff.sections(case), tradeoff.appendix(case, result)
+        case results.StudyResult():
+            return study.sections(result), study.appendix(result)
 
 
-def _comparison(result: EvaluateResult) -> list[Section]:
-    plans = Section(
-        "The plans",
-        "Means per year. The sections after the comparison describe the plan that gains most.",
-        ["Plan", "Spent", "Gain in points", "Get a place", "Move up", "Worse off"],
-        [
-            [
-                name,
-                each.spent,
-                each.gain,
-                each.entering.mean,
-                each.improving.mean,
-                each.worse_off.mean,
-            ]
-            for name, each in result.evaluations.items()
-        ],
-    )
-    differences = Section(
-        "Differences",
-        "On the same simulated years. A difference whose interval includes zero may be chance.",
-        ["Plan", "Compared with", "Further gain", "Change in students with no place"],
-        [[each.plan, each.other, each.gain, each.unassigned] for each in result.differences],
-    )
-    return [plans, differences] if differences.rows else [plans]
-
-
-def _budgets(result: SweepResult) -> Section:
-    curve = [(point.budget, point.evaluation.gain) for point in result.points if point.evaluation]
-    return Section(
-        "What each budget buys",
-        "The sections after this one describe the plan for the largest budget.",
-        ["Budget", "Spent", "Total in planning", "Gain in points", "Gain per further unit"],
-        [
-            [
-                *(point.budget, point.spent, point.training.objective),
-                *(point.evaluation.gain if point.evaluation else None, point.marginal_gain),
-            ]
-            for point in result.points
-        ],
-        Curve(curve) if curve else None,
-        worth_showing=len(result.points),
-    )
-
-
-def _study(result: StudyResult) -> list[Section]:
-    models = list(result.plans)
-    meanings = "; ".join(f"under {model}, {words.BEHAVIORS[model]}" for model in models)
-    behaviors = Section(
-        "If families behave otherwise",
-        f"Each plan's gain in points under each behavior. Families: {meanings}. The worst loss is"
-        " against the plan made for the actual behavior. Safest plan first.",
-        ["Plan made for", *(f"Gain under {model}" for model in models), "Worst loss, %"],
-        [
-            [
-                words.plan_name(each.model, each.training),
-                *(result.details[each.model][each.training].evaluations[m].gain for m in models),
-                each.worst_loss_interval,
-            ]
-            for each in result.worst_losses
-        ],
-    )
-    uncertainty = Section(
-        "Does uncertainty matter",
-        "What planning for one average year loses against planning for many possible years.",
-        ["Behavior", "Higher total rank, %", "Fewer get a place, %", "Fewer move up, %"],
-        [
-            [model, vss.objective_interval, vss.entering_interval, vss.improving_interval]
-            for model, vss in result.vss.items()
-        ],
-    )
-    gaps = Section(
-        "Cost of a wrong assumption",
-        "What a plan loses against the plan made for the actual behavior.",
-        ["Plan made for", "Actual behavior", "Higher total rank, %", "Fewer benefit, %"],
-        [
-            [
-                words.plan_name(g.assumed, g.training),
-                g.actual,
-                g.objective_interval,
-                g.benefit_interval,
-            ]
-            for g in result.behavior_gaps
-        ],
-    )
-    return [each for each in (behaviors, uncertainty, gaps) if each.rows]
-
-
-def _all_plans(finished: Finished) -> list[Section]:
-    plans = plans_in(finished.result)
-    if len(plans) < 2:
-        return []
-    by_school: list[tuple[PlanRow, ...]] = list(zip(*plans.values(), strict=True))
-    by_school.sort(key=lambda rows: -sum(abs(row.extra_seats) for row in rows))
-    rows: list[list[Cell]] = [
-        [each[0].school, *(r.extra_seats for r in each)] for each in by_school
+def _of_the_plan(finished: Finished, case: Case) -> list[Section]:
+    outline, plan = finished.outline, case.plan
+    sections = [
+        schools.changes(outline, case),
+        schools.left_out(outline, case),
+        *schools.sites(outline, case),
+        *plan_map(outline, plan),
     ]
-    changed = sum(any(row[1:]) for row in rows) if len(plans) <= 10 else 0
-    note = "Extra seats by school, in each plan."
-    return [Section("All the plans", note, ["School", *plans], rows, worth_showing=changed)]
+    if plan.evaluation and plan.outlook:
+        sections += [
+            *children.who_gains(plan.evaluation, plan.outlook),
+            *children.reserves(outline, plan.evaluation.reserves),
+            *empty_seats(outline, plan, plan.evaluation),
+        ]
+    return sections + schools.all_plans(outline, case)
 
 
-def _reading(finished: Finished) -> list[Section]:
-    new = [each for each in finished.instance_warnings if each not in finished.result.warnings]
-    note = "What was mended, left out or in doubt. Every figure rests on the data as it was read."
-    section = Section("How the data was read", note, ["Note"], [[each] for each in new])
-    return [section] if new else []
-
-
-def _stated(request: dict[str, object]) -> dict[str, object]:
-    """Leave out the fields that were not set. An empty plan is a value, so plans stay whole."""
-    nested = {
-        name: _stated(value) if isinstance(value, dict) and name != "plans" else value
-        for name, value in request.items()
-    }
-    return {name: value for name, value in nested.items() if value is not None and value != {}}
-
-
-def _listed(stated: object) -> str | None:
-    if isinstance(stated, dict):
-        return ", ".join(
-            f"{name} ({_listed(value)})" if isinstance(value, dict) else f"{name} {_listed(value)}"
-            for name, value in stated.items()
+def _with_the_data(summary: Summary, finished: Finished, case: Case) -> Summary:
+    """Add what takes the outline, which a client does not have."""
+    outline, facts, caveats = finished.outline, summary.facts, list(summary.caveats)
+    if case.plan.changed:
+        labels = list(facts)
+        labels.insert(labels.index("Cost") if "Cost" in facts else 1, "Where")
+        facts = {label: facts.get(label) or schools.where(outline, case.plan) for label in labels}
+    if outline.demand == "random_utility":
+        caveats.append(
+            "Families’ choices come from a model of their tastes, not from lists that they handed"
+            " in. The figures are only as good as that model."
         )
-    return words.money(stated) if isinstance(stated, int | float) else None
+    if is_strategic_on_lists(finished):
+        caveats.append("The uploaded lists are taken to be families’ true and whole preferences.")
+    if outline.secured:
+        caveats.append("A school’s seats include those of children who already have a place there.")
+    notes = [each for each in finished.instance_warnings if each not in outline.assumptions]
+    if notes:
+        caveats.append(
+            f"The data raised {counted(len(notes), 'warning')}; see “How the data was read”."
+        )
+    return replace(summary, facts=facts, caveats=caveats)
 
 
-def _assumptions(finished: Finished) -> Section:
-    outline, request, job = finished.outline, finished.request, finished.job
-    noise = f": {outline.noise} of scale {outline.scale:.4g}" if outline.noise else ""
-    behaviors = (f"families {words.BEHAVIORS[model]} ({model})" for model in models_of(request))
-    rules, objective = (_listed(_stated(job.request).get(name)) for name in ("rules", "objective"))
-    ties = "Ties in priority" if outline.priority_kind else "No priorities; admission by"
-    rows: list[list[Cell]] = [
-        ["Students", outline.students],
-        ["Schools", len(outline.schools.id)],
-        ["Seats today", sum(outline.schools.capacity)],
-        ["Demand", _DEMANDS[outline.demand] + noise],
-        ["Behavior", "; ".join(behaviors)],
-        ["Longest list allowed", request.behavior.list_limit or "no limit"],
-        [ties, f"{outline.lottery} lottery"],
-        ["Budget", ", ".join(map(words.money, budgets_of(request))) or None],
-        ["Rules of the job", rules],
-        ["Objective", objective if request.objective != Objective() else None],
-        ["Growth in students, %", 100 * (job.request.get("growth") or 0) or None],
-        ["Simulated years in planning", request.scenarios if samples_training(request) else None],
-        ["Simulated years in evaluation", job.request.get("evaluation_scenarios")],
-        ["Seed", str(request.seed)],
-        ["Seatplan version", finished.result.version],
-        ["Job", job.id],
-        ["Finished", f"{job.finished_at:%Y-%m-%d %H:%M} UTC"],
-    ]
-    note = (
-        "Intervals cover the chance in the simulated years, not errors in these assumptions. The"
-        " same instance, request and version give the same figures."
+def _key_figures(case: Case, result: results.AnyResult) -> Section:
+    plan, outlook = case.plan, case.plan.outlook
+    figures: dict[str, columns.Cell] = {
+        "Seats added": sum(max(row.extra_seats, 0) for row in plan.changed),
+        "Seats removed": sum(max(-row.extra_seats, 0) for row in plan.changed) or None,
+        "Schools changed": len(plan.changed),
+    }
+    if isinstance(result, results.MatchResult):
+        figures |= {f"Children {phrase}": n for phrase, n in match.counts(result).items()}
+        figures["Empty seats"] = match.empty_seats(result)
+    else:
+        figures |= {f"Cost in {case.unit}": plan.spent, f"Budget in {case.unit}": plan.budget}
+    if outlook:
+        figures |= {label: getattr(outlook, name) for name, label in words.MEASURES.items()}
+    known = {label: value for label, value in figures.items() if value is not None}
+    label = plan.label if len(case.plans) > 1 else "Figure"
+    return Section(
+        "Key figures", "", [columns.text(label, known), columns.whole("Value", known.values())]
     )
-    return Section("Assumptions", note, ["What", "Value"], [r for r in rows if r[1] is not None])

@@ -2,13 +2,14 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from app.reports import charts, words
+from app.reports import words
+from app.reports.charts import curve_shapes
 from app.reports.compose import compose
-from app.reports.content import Cell, Finished, Section
-from app.schemas.evaluation import Estimate
+from app.reports.content import Finished, Section
+from app.reports.maps import map_shapes
 
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
-_MOST_ROWS = 60
+_LONGEST_WORD = 18  # that a table keeps on one line
 
 _templates = Environment(
     loader=PackageLoader("app.reports"),
@@ -17,20 +18,31 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters |= {"number": words.number, "interval": words.interval, "money": words.money}
-_templates.tests["estimate"] = lambda cell: isinstance(cell, Estimate)
 
 
-def _visible(section: Section) -> tuple[list[str], list[list[Cell]], int]:
-    """Return the headers and rows to show, with no empty column, and how many rows are cut."""
-    wanted = len(section.rows) if section.worth_showing is None else section.worth_showing
-    rows = section.rows[: min(wanted, _MOST_ROWS)]
-    kept = [i for i in range(len(section.headers)) if any(row[i] is not None for row in rows)]
-    cut = min(wanted, len(section.rows)) - len(rows)
-    return [section.headers[i] for i in kept], [[row[i] for i in kept] for row in rows], cut
+def _longest_word(text: str) -> int:
+    return max(map(len, text.split()), default=0)
+
+
+def _least_width(section: Section) -> float:
+    """Return the width in rem that a table needs if no word or number is to break."""
+    letters = 0
+    for column in section.page_columns:
+        cells = [text for row in range(section.page_rows) for text in column.shown(row)]
+        longest = max(map(len if column.spell else _longest_word, cells))
+        letters += min(max(longest, _longest_word(column.header)), _LONGEST_WORD)
+    return round(0.56 * letters + len(section.page_columns), 1)
+
+
+_templates.filters |= {
+    "whole": words.whole,
+    "curve_shapes": curve_shapes,
+    "map_shapes": map_shapes,
+    "least_width": _least_width,
+}
+_templates.tests["unwieldy"] = lambda text: _longest_word(text) > _LONGEST_WORD
 
 
 def report_html(finished: Finished) -> str:
-    return _templates.get_template("report.html").render(
-        report=compose(finished), visible=_visible, charts=charts, policy=REPORT_POLICY
-    )
+    page = _templates.get_template("report.html")
+    return page.render(report=compose(finished), policy=REPORT_POLICY)

@@ -1,15 +1,13 @@
-"""Excel workbooks. Text is written as text and numbers as numbers, so no cell is ever a formula."""
+"""The report as a workbook, and the workbook that a planner fills in."""
 
 import csv
-import io
-from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
-import xlsxwriter
-
+from app.reports import columns
+from app.reports.columns import Cell, Column, Figure
 from app.reports.compose import compose
-from app.reports.content import Cell, Finished, Section
-from app.schemas.evaluation import Estimate
+from app.reports.content import Finished, Report, Section
+from app.reports.sheets import Book
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _LONGEST_CELL = 32_000
@@ -26,81 +24,67 @@ _INSTRUCTIONS = [
 ]
 
 
-class _Book:
-    def __init__(self) -> None:
-        self._stream = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._stream, {"in_memory": True})
-        self._header = self._book.add_format({"bold": True, "bottom": 1, "text_wrap": True})
-        self._decimal = self._book.add_format({"num_format": "#,##0.00"})
-        self._text = self._book.add_format({"num_format": "@"})
+def _spread(section: Section) -> list[Column]:
+    """Give the ends of ranges their own columns, and leave out the columns that are empty."""
 
-    def paragraphs(self, name: str, paragraphs: Iterable[str]) -> None:
-        sheet = self._book.add_worksheet(name)
-        sheet.set_column(0, 0, 110, self._book.add_format({"text_wrap": True, "valign": "top"}))
-        pieces = (
-            p[i : i + _LONGEST_CELL] for p in paragraphs for i in range(0, len(p), _LONGEST_CELL)
+    def part(cell: Cell, i: int) -> Cell:
+        return cell[i] if isinstance(cell, Figure) else None if i else cell
+
+    spread = (
+        Column(
+            each.header + end, [part(cell, i) for cell in each.cells], each.spell, each.excel_format
         )
-        for row, piece in enumerate(pieces):
-            sheet.write_string(row, 0, piece)
-
-    def table(self, name: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        sheet = self._book.add_worksheet(name)
-        sheet.freeze_panes(1, 0)
-        for column, header in enumerate(headers):
-            sheet.set_column(
-                column, column, 18 if column else 30, self._text if header in _ID_COLUMNS else None
-            )
-            sheet.write_string(0, column, header, self._header)
-        for row, cells in enumerate(rows, 1):
-            for column, cell in enumerate(cells):
-                if isinstance(cell, str):
-                    sheet.write_string(row, column, cell)
-                elif isinstance(cell, int | float):
-                    sheet.write_number(row, column, cell, self._decimal if cell % 1 else None)
-
-    def content(self) -> bytes:
-        self._book.close()
-        return self._stream.getvalue()
+        for each in section.columns
+        if each.in_workbook
+        for i, end in enumerate(("", ", low", ", high"))
+    )
+    return [column for column in spread if any(cell is not None for cell in column.cells)]
 
 
-def _spread(section: Section) -> tuple[list[str], Iterable[list[Cell]]]:
-    """Give each estimate three columns: its mean and the ends of its interval."""
-    columns = range(len(section.headers))
-    wide = [any(isinstance(row[i], Estimate) for row in section.rows) for i in columns]
-
-    def cells(cell: Cell, is_wide: bool) -> list[Cell]:
-        if isinstance(cell, Estimate):
-            return [cell.mean, cell.low, cell.high]
-        return [cell, None, None] if is_wide else [cell]
-
-    ends = ("", ", low", ", high")
-    headers = [section.headers[i] + end for i in columns for end in ends[: 3 if wide[i] else 1]]
-    return headers, ([x for i in columns for x in cells(row[i], wide[i])] for row in section.rows)
+def _notes(report: Report, sections: list[Section]) -> list[Column]:
+    notes = [(each.title, text) for each in sections for text in (each.note, *each.bullets) if text]
+    request = report.request
+    notes += [
+        ("Request", request[i : i + _LONGEST_CELL]) for i in range(0, len(request), _LONGEST_CELL)
+    ]
+    return [
+        columns.text("On", (title for title, _ in notes)),
+        columns.text("Note", (text for _, text in notes)),
+    ]
 
 
 def report_xlsx(finished: Finished) -> bytes:
-    report, book = compose(finished), _Book()
-    tables = [section for section in report.sections if section.rows]
-    notes = [f"{section.title}: {section.note}" for section in tables]
-    opening = [report.title, report.decision, *report.effects, *report.warnings]
-    book.paragraphs("Summary", [*opening, *notes, f"Request: {report.request}"])
-    for section in tables:
-        book.table(section.title, *_spread(section))
+    report, book = compose(finished), Book()
+    summary = report.summary
+    sections = [*filter(None, [summary.table]), *report.sections, *report.appendix]
+    book.summary(
+        [summary.headline, f"{report.title} · {report.subtitle}"],
+        _spread(report.key_figures),
+        [
+            *(("Answer", text) for text in summary.answer),
+            *summary.facts.items(),
+            *(("The figures", text) for text in [summary.figures_note] if text),
+            *(("Against other plans", text) for text in summary.against_rule),
+            *(("Keep in mind", text) for text in summary.caveats),
+        ],
+    )
+    for section in sections:
+        if section.rows:
+            book.table(section.title, _spread(section))
+    book.table("Notes", _notes(report, [each for each in sections if each.rows or each.bullets]))
     return book.content()
 
 
 def template_xlsx() -> bytes:
-    book = _Book()
+    book = Book()
     book.paragraphs("read me", _INSTRUCTIONS)
     for name in ("schools", "applications", "students"):
         text = (files("app") / "web" / "examples" / f"{name}.csv").read_text(encoding="utf-8")
-        headers, *rows = csv.reader(text.splitlines())
-        typed = (
-            [
-                None if not cell else cell if header in _ID_COLUMNS else float(cell)
-                for header, cell in zip(headers, row, strict=True)
-            ]
-            for row in rows
-        )
-        book.table(name, headers, typed)
+        table = [
+            columns.text(header, (cell or None for cell in cells))
+            if header in _ID_COLUMNS
+            else columns.exact(header, (float(cell) if cell else None for cell in cells))
+            for header, *cells in zip(*csv.reader(text.splitlines()), strict=True)
+        ]
+        book.table(name, table)
     return book.content()

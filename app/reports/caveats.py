@@ -1,0 +1,84 @@
+"""The caveats of page one, gravest first. They quote no field name and no simulated mean.
+
+Those that the figures show are read from the figures, so that they are about the plan on the page,
+and hold for results that were stored without codes. The others follow the warnings' codes.
+"""
+
+from collections.abc import Iterator
+
+from app.reports import words
+from app.reports.plans import Case, Plan
+from app.schemas.results import AnyResult
+
+_BY_CODE: dict[str, str] = {}
+
+
+def caveats(case: Case, result: AnyResult) -> list[str]:
+    coded = (text for code, text in _BY_CODE.items() if code in result.warning_codes)
+    found = [*_of_the_search(case), *_of_the_figures(case.plan), *_of_the_rules(case), *coded]
+    return list(dict.fromkeys(found))
+
+
+def _of_the_search(case: Case) -> Iterator[str]:
+    reasons = {plan.training.stop_reason for plan in case.plans.values() if plan.training}
+    which = "The search" if len(case.plans) == 1 else "At least one search"
+    if "stopped_by_user" in reasons:
+        yield (
+            f"{which} was stopped early, so its plan may be poor, and comparisons with it mislead."
+            " Run it to the end before you decide."
+        )
+    elif "time_limit" in reasons:
+        yield f"{which} ran out of time, so a better plan may exist."
+
+
+def _of_the_figures(plan: Plan) -> Iterator[str]:
+    outlook = plan.outlook
+    if outlook is None:
+        if plan.training:
+            yield (
+                "The plan was not tried on any further year, so nothing here says what it will"
+                " bring. The search’s own score, in the appendix, flatters it."
+            )
+        return
+    if not outlook.is_forecast:
+        yield (
+            "No forecast was made. These figures are averages of simulated years, with no range,"
+            " and may flatter the plan. Run the job again with a forecast before you quote them."
+        )
+    if not plan.changed:
+        return
+    if outlook.gain.value < 0:
+        yield "By the goal, children do worse under this plan than with no change."
+    elif outlook.gain.value == 0:
+        yield "By the goal, this plan gains nothing."
+    elif outlook.gain.low is not None and outlook.gain.low <= 0:
+        yield "The gain is uncertain: in at least 1 year of 10 the plan brings nothing."
+    if round(outlook.worse_off.value):
+        yield f"The plan leaves about {words.children(outlook.worse_off.value)} worse off."
+    if plan.share_filled is not None and plan.share_filled < 0.5:
+        yield f"Most new seats stay empty: {words.percent(plan.share_filled)} of them are filled."
+
+
+def _of_the_rules(case: Case) -> Iterator[str]:
+    plan, outlook = case.plan, case.plan.outlook
+    if not outlook or not outlook.rule or not plan.evaluation:
+        return
+    thumbs = plan.evaluation.rules_of_thumb
+    dearer = outlook.rule in thumbs and thumbs[outlook.rule].spent > plan.spent
+    if outlook.is_beaten:
+        advice = ", though it spends more." if dearer else ". Consider its plan instead."
+        yield f"The rule of thumb is expected to do better, by this plan’s own goal{advice}"
+    else:
+        for lead, what in (
+            (outlook.advantage_placed, "places more children"),
+            (outlook.advantage_first_choices, "gives more children their first choice"),
+        ):
+            if lead and round(lead.value) < 0:
+                yield f"The rule of thumb {what}. If that matters most, make it the goal."
+    for name, thumb in thumbs.items():
+        behind = thumb.advantage_placed and round(thumb.advantage_placed.high or 0) < 0
+        if name != outlook.rule and behind:
+            yield (
+                f"The other rule of thumb, in proportion to {words.RULES[name]}, places more"
+                " children than this plan."
+            )
