@@ -2,12 +2,13 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+
+from solver.runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,31 +25,23 @@ def _source_hash() -> str:
     return digest.hexdigest()[:16]
 
 
-def _cache_folder() -> Path | None:
-    name = f"kernels-{_source_hash()}"
+def _cache_roots() -> list[Path]:
     if chosen := os.environ.get("SEATPLAN_CACHE_DIR"):
-        roots = [Path(chosen)]
-    else:
-        user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-        roots = [Path(user) / "seatplan", _SOLVER / "__pycache__"]
-    for root in roots:
-        try:
-            (root / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root / name).close()
-        except OSError:
-            continue
-        return root / name
-    return None
+        return [Path(chosen)]
+    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return [Path(user) / "seatplan", _SOLVER / "__pycache__"]
 
 
-CACHE_FOLDER = _cache_folder()
-numba.config.CACHE_DIR = str(CACHE_FOLDER or "")
+_NAME = f"kernels-{_source_hash()}"
+_FOLDERS = [root / _NAME for root in _cache_roots()]
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, so threads run side by side."""
-    return cast(Function, numba.njit(cache=CACHE_FOLDER is not None, **_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    compiled._cache = KernelCache(function, _FOLDERS)  # where `cache=True` puts numba's own
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
