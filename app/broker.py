@@ -1,6 +1,7 @@
 """Celery, as both sides see it. A message only wakes a worker; the database holds the work."""
 
 import logging
+import re
 import threading
 
 import sqlalchemy as sa
@@ -12,6 +13,11 @@ from app.store.outages import OUTAGES, cause_of
 
 WAKE_TASK, QUEUE = "seatplan.wake", "seatplan"
 _MOST_AT_ONCE = 100
+_CAUSES = re.compile(
+    r"certificate verify failed: [\w -]+|Connection (refused|reset|closed)|Timeout \w+"
+    r"|invalid username-password pair|Authentication required|Name or service not known"
+    r"|disk is full|database is locked"
+)
 
 log = logging.getLogger(__name__)
 
@@ -75,4 +81,10 @@ class Waker:
                 for _ in range(owed):
                     self.app.send_task(WAKE_TASK)
             except Exception as error:
-                log.warning("Could not publish (%s); idle workers will look", type(error).__name__)
+                log.warning("Could not publish (%s); idle workers will look", _cause_of(error))
+
+
+def _cause_of(error: Exception) -> str:
+    """The whole message could hold part of a password from a malformed URL."""
+    found = _CAUSES.search(str(error))
+    return found[0] if found else type(error).__name__

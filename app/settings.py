@@ -5,17 +5,27 @@ import os
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import parse_qsl, urlencode
 
 from pydantic import BaseModel, Field, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from solver.runtime.container import memory_limit
+
 PREFIX = "SEATPLAN_"
 MEGABYTE = 2**20
+USUAL_MEMORY_MB = 16_384
 _READ_ELSEWHERE = {"URL", "API_KEY", "CACHE_DIR"}
 _SECRETS = ("database_url", "broker_url", "api_keys")
 # What Kubernetes sets in every pod, for each Service whose name starts with "seatplan".
 _LINK_NAME = re.compile(r".*_(SERVICE_(HOST|PORT(_\w+)?)|PORT_\d+_(TCP|UDP|SCTP)(_\w+)?)")
 _LINK_VALUE = re.compile(r"(tcp|udp|sctp)://.*")
+
+
+def _container_mb() -> float | None:
+    """What a job may take of the container's memory. The rest is for the processes beside it."""
+    limit = memory_limit()
+    return limit and limit * 0.8 // MEGABYTE
 
 
 class Limits(BaseModel):
@@ -31,13 +41,18 @@ class Limits(BaseModel):
     max_time_limit: float = Field(86_400, gt=0)
     max_plans: int = Field(100, ge=1)
     max_result_rows: int = Field(600_000, ge=1)
-    max_memory_mb: float = Field(16_384, gt=0)
+    max_memory_mb: float = Field(USUAL_MEMORY_MB, gt=0)
     max_queued_jobs: int = Field(1000, ge=1)
 
     @property
     def max_model_size(self) -> int:
         """Nonzeros. HiGHS takes some 800 bytes for each once it presolves and branches."""
         return int(self.max_memory_mb * MEGABYTE / 800)
+
+    @property
+    def most_bytes_here(self) -> float:
+        """For a helper of this process, whose container may be smaller than the workers'."""
+        return min(self.max_memory_mb, _container_mb() or self.max_memory_mb) * MEGABYTE
 
     def describe(self, name: str) -> str:
         return f"the limit of {getattr(self, name):,.10g} ({PREFIX}{name.upper()})"
@@ -57,6 +72,7 @@ class Settings(BaseSettings, Limits):
     broker_url: str | None = Field(None, repr=False)
     api_keys: Annotated[list[str], NoDecode] = Field([], repr=False)
     threads: int | None = Field(None, ge=1, le=1024)
+    max_memory_mb: float = Field(default_factory=lambda: _container_mb() or USUAL_MEMORY_MB, gt=0)
     lease_seconds: float = Field(30, ge=1)
     overrun_seconds: float = Field(7200, gt=0)
     retention_days: float | None = Field(None, gt=0, le=36_500)
@@ -107,7 +123,9 @@ class Settings(BaseSettings, Limits):
     @field_validator("broker_url")
     @classmethod
     def _supported_broker(cls, url: str | None) -> str | None:
-        if url is None or url.startswith(("redis://", "rediss://", "sqla+sqlite:///")):
+        if url and url.startswith("rediss://"):
+            return _verifying(url)
+        if url is None or url.startswith(("redis://", "sqla+sqlite:///")):
             return url
         raise ValueError("must start with redis://, rediss:// or sqla+sqlite:///")
 
@@ -137,6 +155,18 @@ class Settings(BaseSettings, Limits):
         with contextlib.suppress(FileExistsError):  # SQLite itself would let everyone read it
             path.touch(mode=0o600, exist_ok=False)
         return path
+
+
+def _verifying(url: str) -> str:
+    """Celery trusts any certificate unless it is told otherwise, in exactly these words."""
+    address, _, query = url.partition("?")
+    options = dict(parse_qsl(query))
+    demand = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if demand not in ("required", "optional", "none"):
+        raise ValueError("has an ssl_cert_reqs that is not required, optional or none")
+    options["ssl_cert_reqs"] = demand
+    options.setdefault("ssl_check_hostname", "false" if demand == "none" else "true")
+    return f"{address}?{urlencode(options)}"
 
 
 def _secret_in(path: Path, variable: str) -> str:

@@ -1,5 +1,6 @@
 """A worker: Celery's consumer in the main thread, and the sweeper's chores beside it."""
 
+import logging
 import os
 import signal
 import sys
@@ -12,17 +13,26 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 
 from app import broker, logs
-from app.settings import Settings
+from app.settings import MEGABYTE, Settings
 from app.store.database import Database
+from app.store.expiry import expire_forever
+from solver.runtime.threads import available_cores
 from worker.dispatcher import Dispatcher
-from worker.sweeper import rescue_forever, sweep_forever
+from worker.heartbeat import Heartbeat
+from worker.sweeper import rescue_forever, tidy_forever
 
 _SECONDS_TO_LEAVE = 5
+
+log = logging.getLogger("worker")
 
 
 def main() -> None:
     settings = Settings()
     logs.configure(settings.log_level)
+    threads = settings.threads or available_cores()
+    log.info("A job gets %d threads and %.0f MB", threads, settings.max_memory_mb)
+    if settings.most_bytes_here < settings.max_memory_mb * MEGABYTE:
+        log.warning("SEATPLAN_MAX_MEMORY_MB is more than this container can spare")
     warnings.simplefilter("ignore", SecurityWarning)  # of pickles run as root, and we accept none
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing it
     database, app = Database(settings.database, patience=60), broker.celery_app(settings.broker)
@@ -42,7 +52,9 @@ def main() -> None:
         signal.signal(number, leave)
     if "--with-parent" in sys.argv:
         _start(lambda: leave(os.read(sys.stdin.fileno(), 1)))
-    _start(lambda: sweep_forever(database, waker, settings))
+    heartbeat = Heartbeat(settings.heartbeat_file, database, dispatcher, settings.lease_seconds)
+    _start(lambda: expire_forever(database, settings.lease_seconds, waker.wake, heartbeat.beat))
+    _start(lambda: tidy_forever(database, waker, settings))
     _start(lambda: rescue_forever(database, dispatcher))
     closer = _start(lambda: _exit_when_told(dispatcher))
     # The solo pool forks nothing. The solver process gives the isolation that prefork would.

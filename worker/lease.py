@@ -7,7 +7,8 @@ from typing import Self
 
 from app.store import claims
 from app.store.claims import Claim
-from app.store.database import OUTAGES, Database
+from app.store.database import Database
+from app.store.outages import OUTAGES, OutageLog
 from worker.messages import Update
 
 _SECONDS_BETWEEN_LOOKS = 0.25
@@ -32,6 +33,7 @@ class Lease:
     def _keep(self) -> None:
         """While the database is away the work goes on: sweepers wait a lease once it is back."""
         saved, renewed = None, time.monotonic()
+        outages = OutageLog(log, "renew the lease", **self._claim.log_fields)
         while not self.lost and not self._ended.wait(_SECONDS_BETWEEN_LOOKS):
             latest, due = self.latest, time.monotonic() - renewed > self._seconds / 4
             try:
@@ -41,8 +43,9 @@ class Lease:
                     if due or latest is not saved:
                         claims.renew(connection, self._claim, self._seconds, **_news(latest))
                         saved, renewed = latest, time.monotonic()
-            except OUTAGES:
-                log.debug("The lease was not renewed", extra={"job_id": self._claim.job_id})
+                        outages.worked()
+            except OUTAGES as error:
+                outages.failed(error)
 
 
 def _news(update: Update | None) -> dict[str, object]:

@@ -18,7 +18,7 @@ from pydantic import ValidationError
 
 from app import logs
 from app.cli.failure import Failure
-from app.settings import PREFIX, Settings, unknown_variables
+from app.settings import PREFIX, USUAL_MEMORY_MB, Settings, unknown_variables
 
 if TYPE_CHECKING:
     from app.store.database import Database
@@ -52,6 +52,8 @@ def serve(
 def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
     """Run the API alone."""
     settings = settings_with(host=host, port=port, data_dir=data_dir)
+    if "max_memory_mb" not in settings.model_fields_set:  # jobs run in other containers than ours
+        settings.max_memory_mb = USUAL_MEMORY_MB
     _prepare(settings, migrating=False)
     listener = _listen(settings)
     _run_api(settings, listener)
@@ -171,10 +173,13 @@ def _run_api(settings: Settings, listener: socket.socket) -> None:
     from app.api.application import create_app
     from app.api.context import Service
     from app.store.database import Database
+    from app.store.expiry import expire_forever
 
     waker = broker.Waker(broker.celery_app(settings.broker))
     service = Service(Database(settings.database), waker, settings.limits)
     app = create_app(service, settings.api_keys, settings.root_path, settings.trust_proxy)
+    expiring = service.database, settings.lease_seconds, waker.wake
+    threading.Thread(target=expire_forever, args=expiring, daemon=True).start()
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=3)
     log.info("Seatplan is at http://%s:%d", settings.host, settings.port)
     # Uvicorn raises the signal again once it has shut down; this turns that into a plain return.

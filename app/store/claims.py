@@ -9,11 +9,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.store import handovers
+from app.store import handovers, turns
 from app.store import jobs as job_store
-from app.store.database import now
+from app.store.database import now, take_turns
 from app.store.result_tables import RESULT_TABLES, Row, Rows
-from app.store.tables import jobs, parts, results
+from app.store.tables import handover_chunks, jobs, parts, results
 
 MOST_ATTEMPTS = 3
 
@@ -33,16 +33,21 @@ class Claim:
     def held(self) -> sa.ColumnElement[bool]:
         return _held(self.part, self.fence)
 
+    @property
+    def log_fields(self) -> dict[str, object]:
+        fields = {"job_id": self.job_id, "part": self.name, "attempt": self.attempt}
+        return fields | {"request_id": self.request_id}
+
 
 def _held(part: int, fence: int) -> sa.ColumnElement[bool]:
     return (parts.c.serial == part) & (parts.c.fence == fence) & (parts.c.status == "running")
 
 
-def claim_oldest(connection: sa.Connection, lease: float) -> Claim | None:
+def claim_next(connection: sa.Connection, lease: float) -> Claim | None:
     """Return None if nothing is queued."""
     queued = parts.c.status == "queued"
-    oldest = sa.select(parts.c.serial, parts.c.job_id).where(queued).order_by(parts.c.serial)
-    while found := connection.execute(oldest.limit(1)).first():
+    take_turns(connection, "claims")  # or two workers would both serve the key whose turn it is
+    while found := turns.next_part(connection):
         job, moment = job_store.lock(connection, found.job_id), now(connection)
         part = connection.execute(
             parts.update()
@@ -51,9 +56,9 @@ def claim_oldest(connection: sa.Connection, lease: float) -> Claim | None:
             .values(lease_until=moment + timedelta(seconds=lease), progress=None)
             .returning(parts.c.fence, parts.c.attempts, parts.c.name)
         ).first()
-        if job and part:  # otherwise another worker came first
-            started_at = job.started_at or moment
-            job_store.change(connection, job.id, status="running", started_at=started_at)
+        if job and part:  # otherwise it has just been cancelled
+            times = {"started_at": job.started_at or moment, "claimed_at": moment}
+            job_store.change(connection, job.id, status="running", **times)
             return Claim(
                 *(found.serial, part.fence, part.attempts, part.name),
                 *(job.id, job.instance_id, job.request, job.request_id),
@@ -143,21 +148,41 @@ def finish_job(
     return True
 
 
-def fail(connection: sa.Connection, claim: Claim, reason: str) -> bool:
+def fail(
+    connection: sa.Connection, claim: Claim, reason: str, code: str, tidy: bool = True
+) -> bool:
     """End the job, for a reason that another attempt would meet again."""
     if held := _settle(connection, claim, status="abandoned"):
-        job_store.end(connection, claim.job_id, "failed", reason)
+        job_store.end(connection, claim.job_id, "failed", reason, code, tidy)
     return held
+
+
+def stalled(connection: sa.Connection) -> list[str]:
+    """Return the jobs that have begun, and of which no part is running."""
+    held = sa.exists().where(parts.c.job_id == jobs.c.id, parts.c.status == "running")
+    return list(connection.scalars(sa.select(jobs.c.id).where(jobs.c.status == "running", ~held)))
+
+
+def fail_stalled(connection: sa.Connection, reason: str, code: str) -> None:
+    for job_id in stalled(connection):
+        if (job := job_store.lock(connection, job_id)) and not job.finished_at:
+            job_store.end(connection, job_id, "failed", reason, code)
+
+
+def drop_stray_handovers(connection: sa.Connection) -> None:
+    """A job that was ended without tidying up leaves them behind."""
+    ended = sa.exists().where(jobs.c.id == handover_chunks.c.job_id, jobs.c.status == "failed")
+    connection.execute(handover_chunks.delete().where(ended))
 
 
 def hand_back(connection: sa.Connection, claim: Claim) -> bool:
     """Requeue the part without counting the attempt."""
-    return _requeue(connection, claim.job_id, claim.held, None)
+    return _requeue(connection, claim.job_id, claim.held)
 
 
-def lose(connection: sa.Connection, claim: Claim, cause: str) -> bool:
+def lose(connection: sa.Connection, claim: Claim, cause: str, code: str) -> bool:
     """Count the attempt, and requeue the part or fail its job."""
-    return _requeue(connection, claim.job_id, claim.held, cause)
+    return _requeue(connection, claim.job_id, claim.held, cause, code)
 
 
 def expire_one(connection: sa.Connection) -> str | None:
@@ -166,13 +191,17 @@ def expire_one(connection: sa.Connection) -> str | None:
     query = sa.select(parts.c.serial, parts.c.job_id, parts.c.fence).where(expired)
     if (part := connection.execute(query.limit(1)).first()) is None:
         return None
-    cause = "its worker died or froze, as when a machine fails or memory runs out"
+    cause = "its worker died, froze or lost the database, as when memory runs out"
     still = _held(part.serial, part.fence) & expired
-    return part.job_id if _requeue(connection, part.job_id, still, cause) else None
+    return part.job_id if _requeue(connection, part.job_id, still, cause, "worker_lost") else None
 
 
 def _requeue(
-    connection: sa.Connection, job_id: str, which: sa.ColumnElement[bool], cause: str | None
+    connection: sa.Connection,
+    job_id: str,
+    which: sa.ColumnElement[bool],
+    cause: str | None = None,
+    code: str = job_store.FAILED,
 ) -> bool:
     job_store.lock(connection, job_id)
     attempts = connection.execute(
@@ -190,7 +219,7 @@ def _requeue(
             f"The job was given up after {MOST_ATTEMPTS} attempts. In the last, {cause}. Try fewer"
             " scenarios, or a worker with more memory."
         )
-        job_store.end(connection, job_id, "failed", reason)
+        job_store.end(connection, job_id, "failed", reason, code)
     elif connection.execute(running).first() is None:
         job_store.change(connection, job_id, status="queued")
     return True

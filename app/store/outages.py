@@ -18,7 +18,7 @@ _WORDS = {
     "database_login": "The database refuses the login; check its name, user and password",
     "database_read_only": "The database is read-only",
     "database_damaged": "The database's files are damaged, or cannot be read or written",
-    "database_not_migrated": "The database lacks a table or a column; run `seatplan migrate`",
+    "database_not_migrated": "The database's tables are not this version's",
     "database_encoding": "The database cannot hold this text; its encoding must be UTF-8",
     "database_error": "The database refused a statement",
     "database_busy": "The database is busy",
@@ -96,6 +96,10 @@ class Outage(Exception):
         self.cause = cause
 
 
+class WrongSchema(Exception):
+    """The database is not this version's. The text says what to do."""
+
+
 # What is raised when the database is down, locked, full, or not yet migrated.
 OUTAGES = (
     Outage,
@@ -110,6 +114,8 @@ OUTAGES = (
 def cause_of(error: BaseException) -> Cause:
     if isinstance(error, Outage):
         return error.cause
+    if isinstance(error, WrongSchema):
+        return Cause("database_not_migrated", str(error).removesuffix("."))
     if isinstance(error, sa.exc.TimeoutError):
         return Cause("database_busy", "all our connections are in use")
     original = getattr(error, "orig", None) or error
@@ -150,7 +156,7 @@ class OutageLog:
     def __init__(self, log: logging.Logger, doing: str, **fields: object) -> None:
         self._log, self._doing, self._fields = log, doing, fields
         self.cause: Cause | None = None
-        self._logged = 0.0
+        self._logged = self._lasting_since = 0.0
 
     def failed(self, error: BaseException) -> Cause:
         cause, moment = cause_of(error), time.monotonic()
@@ -159,8 +165,15 @@ class OutageLog:
             fields = self._fields | {"code": cause.code}
             self._log.log(level, "Cannot %s. %s", self._doing, cause, extra=fields)
             self._logged = moment
+        if not (self.cause and self.cause.lasting):
+            self._lasting_since = moment
         self.cause = cause
         return cause
+
+    def lasted(self, seconds: float) -> bool:
+        """Whether every try has failed, for this long, for a cause that needs mending."""
+        is_lasting = self.cause is not None and self.cause.lasting
+        return is_lasting and time.monotonic() - self._lasting_since > seconds
 
     def worked(self) -> None:
         if self.cause:

@@ -11,13 +11,10 @@ from alembic.script import ScriptDirectory
 
 from app.store.database import Database, take_turns
 from app.store.outages import OUTAGES, cause_of
+from app.store.outages import WrongSchema as WrongSchema
 from app.store.sqlite import make_shrinkable
 
 log = logging.getLogger(__name__)
-
-
-class WrongSchema(Exception):
-    pass
 
 
 def _config() -> Config:

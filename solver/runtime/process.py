@@ -7,32 +7,49 @@ as its standard input closes, which the system does for a parent that dies in an
 import contextlib
 import gc
 import importlib
+import math
 import os
 import signal
 import socket
 import subprocess
 import sys
 import threading
+import time
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Self
 
+from solver.runtime import memory
+
 # Python's default spends a fifth of a start, and more of a large parse, on looking for cycles.
 GC_THRESHOLD = 50_000
+_MOST_BYTES = "HELPER_MOST_BYTES"  # in the environment, so that a helper's helpers inherit it
 
 
 class Died(Exception):
-    """The helper process ended without being asked to."""
+    """The helper process ended without being asked to. The text says how."""
 
-    def __init__(self, code: int) -> None:
-        how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
-        super().__init__(how + (", as when memory runs out" if code in (-9, -6) else ""))
+
+class OutOfMemory(Died):
+    def __init__(self) -> None:
+        super().__init__("passed its limit on memory")
 
 
 class Child:
-    """Runs `serve(connection)` of the named module. Messages are pickled; both ends are ours."""
+    """Runs `serve(connection)` of the named module. Messages are pickled; both ends are ours.
 
-    def __init__(self, module: str, environment: dict[str, str] | None = None) -> None:
+    It is ended if its memory passes `most_bytes` while we wait in a `limited` receive.
+    """
+
+    def __init__(
+        self,
+        module: str,
+        environment: dict[str, str] | None = None,
+        most_bytes: float | None = None,
+    ) -> None:
+        self._most_bytes, self._looked = most_bytes, 0.0
+        defaults = {"OPENBLAS_NUM_THREADS": "1", **(environment or {})}
+        limit = {_MOST_BYTES: str(most_bytes)} if most_bytes else {}
         ours, theirs = socket.socketpair()
         with theirs:
             self._process = subprocess.Popen(
@@ -41,7 +58,7 @@ class Child:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,  # HiGHS prints a banner there
                 pass_fds=[theirs.fileno()],
-                env={"OPENBLAS_NUM_THREADS": "1", **(environment or {}), **os.environ},
+                env={**defaults, **os.environ, **limit},
             )
         self._connection, self.pid = Connection(ours.detach()), self._process.pid
 
@@ -53,14 +70,35 @@ class Child:
         try:
             self._connection.send(message)
         except OSError:
-            raise Died(self._process.wait()) from None
+            raise self._death() from None
 
-    def receive(self, timeout: float | None) -> Any:
+    def receive(self, timeout: float | None, limited: bool = True) -> Any:
         """Return the next message, or None if none comes in time."""
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         try:
-            return self._connection.recv() if self._connection.poll(timeout) else None
+            while True:
+                if limited:
+                    self._check_memory()
+                left = max(0, deadline - time.monotonic())
+                if self._connection.poll(min(left, memory.SECONDS_BETWEEN_LOOKS)):
+                    return self._connection.recv()
+                if left <= memory.SECONDS_BETWEEN_LOOKS:
+                    return None
         except (EOFError, OSError):
-            raise Died(self._process.wait()) from None
+            raise self._death() from None
+
+    def _check_memory(self) -> None:
+        if self._most_bytes and time.monotonic() - self._looked >= memory.SECONDS_BETWEEN_LOOKS:
+            self._looked = time.monotonic()
+            if not memory.fits(self.pid, self._most_bytes):
+                self.kill()
+                raise OutOfMemory
+
+    def _death(self) -> Died:
+        if (code := self._process.wait()) == memory.EXIT_STATUS:
+            return OutOfMemory()
+        how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
+        return Died(how + (", as when memory runs out" if code in (-9, -6) else ""))
 
     def kill(self) -> None:
         self._process.kill()
@@ -89,6 +127,8 @@ def _main(module: str, descriptor: str) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
     gc.set_threshold(GC_THRESHOLD)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    if most_bytes := os.environ.get(_MOST_BYTES):
+        threading.Thread(target=memory.watch_self, args=[float(most_bytes)], daemon=True).start()
     with contextlib.suppress(EOFError, ConnectionError):
         importlib.import_module(module).serve(Connection(int(descriptor)))
     os._exit(0)

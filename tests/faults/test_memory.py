@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from worker import memory
+from solver.runtime import memory
 
 HELPER = "import sys; held = b'x' * 150_000_000; print(flush=True); sys.stdin.read()"
 SOLVER = f"import subprocess, sys; print(subprocess.call([sys.executable, '-c', {HELPER!r}]))"
