@@ -6,8 +6,7 @@ import sys
 
 from generated import Client
 from generated.api.instances import create_instance
-from generated.api.jobs import create_job
-from generated.api.jobs import get_job
+from generated.api.jobs import create_job, get_job
 from generated.api.results import get_result
 from generated.models import CreateInstanceFilesBody, InstanceIn, PlanJob
 from generated.types import File
