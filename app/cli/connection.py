@@ -8,7 +8,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any
+from urllib.parse import quote
 
 import typer
 
@@ -53,6 +54,12 @@ def connected(url: str | None) -> Iterator[Client]:
         ):
             _wait_until_ready(client, process)
             yield client
+
+
+def outline_of(client: Client, instance_id: str) -> dict[str, Any]:
+    """Return an instance's `schools`, and what was `understood` of its files."""
+    path = f"/v1/instances/{quote(instance_id, safe='')}/outline"
+    return dict(client.request("GET", path).json())
 
 
 def _wait_until_ready(client: Client, process: subprocess.Popen[bytes]) -> None:

@@ -68,9 +68,9 @@ def download(
     from app.cli.delivery import deliver  # slow to import
     from app.cli.following import follow
 
-    job = Client(url).job(job_id)
-    follow(job)
-    deliver(job, out)
+    client = Client(url)
+    follow(job := client.job(job_id))
+    deliver(client, job, out)
 
 
 def delete(

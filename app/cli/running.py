@@ -1,18 +1,19 @@
 """What every job command does: upload, post, follow, save and print."""
 
 import contextlib
+import functools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from app.cli import folder, sources
 from app.cli.common import Common, NextYear
-from app.cli.connection import connected
+from app.cli.connection import connected, outline_of
 from app.cli.delivery import deliver
 from app.cli.failure import Failure
 from app.cli.following import follow_and_control
 from app.cli.options import Request
-from app.cli.terminal import aside
+from app.cli.terminal import aside, plain
 from app.cli.values import json_object
 from seatplan_client import Client, Job, SeatplanError
 
@@ -47,7 +48,7 @@ def run(common: Common, request: Request, following: NextYear | None) -> None:
         if common.url:
             aside.print(f"Job {job.id}, instance {job.info['instance_id']}.", soft_wrap=True)
         follow_and_control(job)
-        deliver(job, common.out)
+        deliver(client, job, common.out)
 
 
 def _year(
@@ -71,6 +72,7 @@ def _post(client: Client, years: dict[str, _Year], request: Request, yes: bool, 
     """A year with no settings of its own is read as the one before it was."""
     ids = {field: year.instance_id for field, year in years.items() if year.instance_id}
     earlier: dict[str, Any] = {}
+    outline = functools.cache(functools.partial(outline_of, client))
     with contextlib.ExitStack() as undo:  # leave no students' records for a job that never was
         for field, year in years.items():
             if field in ids:
@@ -83,7 +85,8 @@ def _post(client: Client, years: dict[str, _Year], request: Request, yes: bool, 
             settings = sources.settled(client, year.files, settings, yes, out, year.option)
             ids[field] = sources.upload(client, year.files, settings, year.option)
             undo.callback(_delete, client, ids[field])
-            sources.print_understood(client, ids[field])
+            for sentence in outline(ids[field])["understood"]:
+                aside.print(plain(sentence))
             earlier = {name: value for name, value in settings.items() if name != "name"}
         job = client.submit(ids["instance_id"], **request | ids)
         undo.pop_all()

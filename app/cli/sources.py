@@ -7,7 +7,7 @@ from typing import Any
 
 from app.cli import folder, questions
 from app.cli.failure import Failure
-from app.cli.terminal import aside, plain
+from app.cli.terminal import aside
 from seatplan_client import Client, OpenQuestions
 
 SETTINGS = "settings.json"
@@ -73,9 +73,3 @@ def upload(client: Client, sources: Sources, settings: dict[str, Any], option: s
     counts = (f"{instance[name]:,} {name}" for name in ("students", "schools", "seats"))
     aside.print(f"Read {', '.join(counts)}.")
     return str(instance["id"])
-
-
-def print_understood(client: Client, instance_id: str) -> None:
-    outline = client.request("GET", f"/v1/instances/{instance_id}/outline").json()
-    for sentence in outline["understood"]:
-        aside.print(plain(sentence))

@@ -17,13 +17,15 @@ def plain(text: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
 
 
-def print_table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """The first column is text, and the others are figures."""
+def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """The headers come first. After the columns of text come those of figures."""
     table = Table(box=None, pad_edge=False)
-    for i, header in enumerate(headers):
-        table.add_column(plain(header), justify="right" if i else "left", overflow="fold")
-    for row in rows:
+    for i, header in enumerate(rows[0]):
+        is_text = i < text_columns
+        table.add_column(plain(header), justify="left" if is_text else "right", overflow="fold")
+    for row in rows[1:]:
         table.add_row(*map(plain, row))
+    out.print()
     out.print(table)
 
 

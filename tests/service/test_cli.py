@@ -38,7 +38,7 @@ def saved(folder, name="result.json"):
 def test_every_kind_of_job(seatplan, tmp_path):
     assert "Add 2 seats at 1 school" in seatplan("plan paper.json --budget 2 --training average")
     assert saved(tmp_path, "plan.csv")[1] == ["A", "1", "2", "3", "2"]
-    assert "4 of 4 students" in seatplan("match paper.json --plan seatplan-results/plan.csv")
+    assert "4 of 4 children" in seatplan("match paper.json --plan seatplan-results/plan.csv")
     assert saved(tmp_path, "assignments.csv")[1:] == [
         [f"s{s}", c, "1"] for s, c in enumerate("AAAB", 1)
     ]
