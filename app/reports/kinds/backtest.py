@@ -48,7 +48,7 @@ def summary(case: Case, result: BacktestResult) -> Summary:
         caveats.insert(0, "On the next year’s lists the rule of thumb did better, by the goal.")
     change = result.change
     if change and (change.appeared or change.vanished):
-        caveats.append("The two years do not have the same school ids; see what changed.")
+        caveats.append("Some school ids stand in only one of the two years.")
     return replace(
         page,
         headline=f"{headline}.",
@@ -106,7 +106,7 @@ def sections(case: Case, result: BacktestResult) -> list[Section]:
             marked=0,
         ),
         Section(
-            "What changed: children",
+            "Growth by area",
             "From the first year to the next. The sections on the plan, further down, rest on the"
             " first year alone.",
             [
@@ -115,7 +115,7 @@ def sections(case: Case, result: BacktestResult) -> list[Section]:
             ],
         ),
         Section(
-            "What changed: school ids",
+            "School ids that changed",
             f"{counted(len(ids), 'school')} cannot be found under the same id in both years.",
             [
                 columns.text("School id", (school for school, _ in ids)),

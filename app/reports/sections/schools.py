@@ -63,7 +63,7 @@ def _cost(case: Case, costs: list[float]) -> Column:
     return column.workbook_only() if case.unit == "seats" else column
 
 
-def _worth(plan: Plan, reasons: list[Reason | None], placed: str) -> list[Column]:
+def _worth(plan: Plan, reasons: list[Reason | None]) -> list[Column]:
     """Children are scaled to the outlook, and gains are shares, so that neither rivals it."""
     if not plan.reasons or not plan.evaluation or not plan.outlook:
         return []
@@ -73,8 +73,10 @@ def _worth(plan: Plan, reasons: list[Reason | None], placed: str) -> list[Column
     values = (columns.ratio(r.gain / r.cost, usual) if r and r.cost > 0 else None for r in reasons)
     shares = (columns.ratio(r.gain, plan.evaluation.gain.mean) if r else None for r in reasons)
     return [
-        columns.whole(placed, (factor * each.placed if each else None for each in reasons)),
-        columns.share("Share of the plan’s benefit", shares),
+        columns.whole(
+            "Children placed", (factor * each.placed if each else None for each in reasons)
+        ),
+        columns.share("Share of benefit", shares),
         columns.share("Value for money", values),
     ]
 
@@ -102,20 +104,20 @@ def changes(outline: Outline, case: Case) -> Section:
         )
         table += [
             columns.whole("List it first", (it.first_choices for it in before)).workbook_only(),
-            columns.whole("Turned away without the plan", (it.rejections for it in before)),
+            columns.whole("Turned away", (it.rejections for it in before)),
             columns.share("New seats filled", filled),
         ]
-        note += (
-            " Children are rounded averages, and one child may be turned away by several schools."
-        )
+        note += " “Turned away” is without the plan; several schools may turn one child away."
     if plan.reasons:
         reasons = {each.school: each for each in plan.reasons.changed}
-        table += _worth(plan, [reasons.get(school) for school in ids], "Children it places")
+        table += _worth(plan, [reasons.get(school) for school in ids])
         note += (
-            " The last columns say what the plan would lose without that one change. They do not"
-            " add up, since schools share applicants. Value for money is the benefit for the cost,"
-            " where the plan’s average is 100%."
+            " Children placed and share of benefit are what the plan would lose without that one"
+            " change; they do not add up, since schools share applicants. Value for money is the"
+            " benefit for the cost, where the plan’s average is 100%."
         )
+        if any(row.extra_seats < 0 for row in plan.changed):
+            note += " A removal brings nothing by itself, but saves what its seats would cost."
     title = "Why these schools" if plan.training else "Seats by school"
     return Section(title, note, table, relevant=len(plan.changed))
 
@@ -124,12 +126,12 @@ def left_out(outline: Outline, case: Case) -> Section:
     reasons = case.plan.reasons.left_out if case.plan.reasons else []
     return Section(
         "The best schools left out",
-        "What each would have added to this plan, had there been more to spend.",
+        "What seats at each would have added, on top of this plan and its cost.",
         [
             *school_columns(outline, [each.school for each in reasons]),
             columns.change("Extra seats", (each.extra_seats for each in reasons)),
             _cost(case, [each.cost for each in reasons]),
-            *_worth(case.plan, list(reasons), "Children it would place"),
+            *_worth(case.plan, list(reasons)),
         ],
         most_rows=5,
         minor=True,
