@@ -3,7 +3,7 @@
 import contextlib
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from solver.methods.certify import certify
 from solver.methods.enumeration import can_enumerate, enumerate_plans
 from solver.methods.exact import solve_exactly
 from solver.methods.lagrangian import lagrangian_heuristic
+from solver.methods.left_out import left_out
 from solver.methods.local_search import local_search
 from solver.methods.run import Run
 from solver.methods.search.iterated import search
@@ -23,6 +24,7 @@ from solver.model.rules import Rules
 from solver.model.strategy import Strategy
 from solver.runtime.arrays import Ints
 from solver.runtime.control import Best, Control, Deadline, Interrupted, StopReason
+from solver.runtime.notice import Notice
 from solver.scenarios.sample import Sample
 
 _AUTO_ENUMERATION_SECONDS = 6.0
@@ -34,7 +36,8 @@ class Solution:
     best: Best
     stop_reason: StopReason
     rules_of_thumb: dict[str, Ints]  # in extra seats
-    warnings: list[str]
+    left_out: Ints  # extra seats, at the best schools that got none
+    warnings: list[Notice]
 
 
 def solve(
@@ -48,30 +51,36 @@ def solve(
     """Return a plan no worse than the known ones. The time limit runs from `started`."""
     started = started or time.monotonic()
     thumbs = rules_of_thumb(sample, rules)
-    run = Run(sample, rules.tightened(_enough_seats(sample, rules)), strategy, control, started)
+    run = Run(sample, rules.tightened(enough_seats(sample, rules)), strategy, control, started)
     for extra_seats in known_plans:
         _try_within_limits(run, extra_seats // rules.seats_per_unit)
     run.report()
     reason: StopReason = "converged"
     try:
         _run_method(run, list(thumbs.values()))
-        trim(run)
         if strategy.certify and not run.proved:
+            trim(run)
             certify(run, control.threads.count)
     except Interrupted as interruption:
         reason = interruption.reason
-    run.deadline = Deadline(time.monotonic() + _GRACE_SECONDS)
+    grace = Deadline(time.monotonic() + _GRACE_SECONDS)
+    run.deadline = (
+        Deadline(stop_requested=control.stop_requested) if reason == "converged" else grace
+    )
+    nearest = np.zeros_like(run.best)
     with contextlib.suppress(Interrupted):
         trim(run)
-    run.best_value = sample.restart(run.best)
+        nearest = left_out(run) if not strategy.rough else nearest
+    run.best_value = sample.move_to(run.best) if strategy.rough else sample.restart(run.best)
     if run.has_refuted_bound:
-        run.warnings.append(
-            "A bound from HiGHS lay above the value of a known plan, so it was dropped."
-        )
+        text = "A bound from HiGHS lay above the value of a known plan, so it was dropped."
+        run.warnings.append(Notice("bound_dropped", text))
     if strategy.certify and run.lower_bound is None:
-        run.warnings.append("No valid lower bound was found, because the search ended too soon.")
+        text = "No valid lower bound was found, because the search ended too soon."
+        run.warnings.append(Notice("no_bound", text))
     thumb_seats = {name: rules.seats(units) for name, units in thumbs.items()}
-    return Solution(run.snapshot(), "optimal" if run.proved else reason, thumb_seats, run.warnings)
+    reason = "optimal" if run.proved else reason
+    return Solution(_final(run), reason, thumb_seats, nearest, run.warnings)
 
 
 def _run_method(run: Run, thumbs: list[Ints]) -> None:
@@ -109,31 +118,36 @@ def _search(run: Run, thumbs: list[Ints], method: methods.Search) -> None:
 
 def _try_rules_of_thumb(run: Run, thumbs: list[Ints]) -> None:
     """Even when cut short, the method that follows is then no worse than they are."""
-    start = run.best
     for units in thumbs:
         _try_within_limits(run, units)
-    run.sample.move_to(start)
 
 
 def _try_within_limits(run: Run, units: Ints) -> None:
     """The seats that are cut off could never matter, so the plan is no worse for it."""
-    run.try_plan(np.minimum(units, run.rules.high))
+    run.sample.move_to(np.minimum(units, run.rules.high))
+    run.sample.drop_underused()
+    run.offer(run.sample.units, run.sample.value)
 
 
-def _enough_seats(sample: Sample, rules: Rules) -> Ints:
+def _final(run: Run) -> Best:
+    """Return the best plan's figures in the goal's own unit, without the tie-break."""
+    sample, best = run.sample, run.snapshot()
+    objective, bound = sample.goal_value(), best.lower_bound
+    if bound is not None:
+        bound = objective if run.proved else min(objective, bound - sample.most_tie_break())
+    return replace(
+        best, objective=objective, baseline_objective=sample.goal_baseline, lower_bound=bound
+    )
+
+
+def enough_seats(sample: Sample, rules: Rules) -> Ints:
     """Return, per school, the extra seats beyond which nothing changes in any scenario."""
-    market, strategic = sample.problem.market, sample.problem.strategic
-    sample.move_to(rules.low)
-    demand = np.zeros(market.schools, np.int64)
-    for matching, _ in sample.scenarios:
-        first, end = matching.schools["first"], matching.schools["end"]
-        if not strategic:  # a school's applicants are most when all others have fewest seats
-            bits = np.unpackbits(matching.applied.view(np.uint8), bitorder="little")
-            applied = np.concatenate([[0], np.cumsum(bits, dtype=np.int32)])
-            first, end = applied[first], applied[end]
-        demand = np.maximum(demand, end - first)
-    enough = demand - market.capacity
-    if strategic:
+    problem, market = sample.problem, sample.problem.market
+    # In the plain model a school's applicants are most when all others have fewest seats.
+    if plain := not problem.strategic and not problem.divided:
+        sample.move_to(rules.low)
+    enough = problem.admissions.seats_for(sample.most_applicants(plain)) - market.capacity
+    if problem.strategic:
         chances = sample.builder.chances
         np.maximum.at(enough, market.school, chances.since[chances.start[1:] - 1])
     return np.asarray(enough, np.int64)

@@ -1,10 +1,18 @@
 """Compile every kernel, or load it from the cache, so that no job's clock pays for that."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from solver.analysis.evaluation import evaluate
+from solver.analysis.average import match_average
+from solver.analysis.evaluation import Candidate, Experiment, Extent
+from solver.demand.draws import Stream
+from solver.matching.curves import cutoff_curves
+from solver.matching.state import entry_costs
+from solver.model.admissions import Admissions, Reserve
 from solver.model.generate import generate
-from solver.model.problem import Behavior, Problem, Sampling
+from solver.model.market import RankedLists
+from solver.model.problem import Behavior, Objective, Problem, Sampling
 from solver.model.rules import Rules
 from solver.model.strategy import Search, Strategy
 from solver.runtime.control import Control
@@ -13,14 +21,22 @@ from solver.solve import solve
 
 
 def warm_up(control: Control) -> None:
-    """All behaviors and demands share their kernels, so two small jobs reach them."""
-    sampling = Sampling(scenarios=2, evaluation_scenarios=2)
-    problem = Problem(generate(12, 4).market, Behavior("ceum", 2), sampling=sampling)
-    rules = Rules.plain(4, 2)
-    solve(Sample(problem, rules, control), rules, Strategy(Search(0.01)), control)
-    evaluate(problem, control, [np.ones(4, np.int64)])
-    truthful = Problem(generate(40, 4).market, sampling=sampling)
-    evaluate(truthful, control, [np.array([1, 0, 0, 0])])
+    """All behaviors, demands and goals share their kernels, so one small job reaches them."""
+    problem = Problem(
+        replace(generate(12, 4).market, demand=RankedLists()),
+        Behavior("ceum", 2),
+        Objective(goal="places"),
+        Sampling(scenarios=2, resampling="weighted"),
+        Admissions(tag_count=1, reserves=(Reserve(0, None, seats=1),)),
+    )
+    rules, none = replace(Rules.plain(4, 2), min_use=np.full(4, 0.1)), np.zeros(4, np.int64)
+    solve(sample := Sample(problem, rules, control), rules, Strategy(Search(0.01)), control)
+    plans = [Candidate(none + 1, detailed=True, probes=none)]
+    Experiment(problem, plans, Extent.exactly(1), Stream.FORECAST).run(control)
+    match_average(problem, none, control)
+    plain = Sample(Problem(problem.market, sampling=Sampling(scenarios=1)), rules, control)
+    cutoff_curves(plain.scenarios[0].matching, none, none + 1, none)
+    entry_costs(sample.scenarios[0].matching)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Means over scenarios, with standard errors and 95% intervals by Student's t."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -58,12 +59,25 @@ def gap_bound(gaps: Floats) -> tuple[Estimate, float]:
     return gap, gap.mean + t_quantile(CONFIDENCE, len(gaps)) * (gap.stderr or 0.0)
 
 
+@dataclass
 class Moments:
     """Running sums of a table over scenarios, shifted by the first so that nothing cancels."""
 
-    def __init__(self, first: Floats) -> None:
-        self._first, self._count = first.copy(), 1
-        self._sum, self._squares = np.zeros_like(first), np.zeros_like(first)
+    _count: int
+    _first: Floats
+    _sum: Floats
+    _squares: Floats
+
+    @classmethod
+    def of(cls, first: Floats) -> "Moments":
+        return cls(1, first, np.zeros_like(first), np.zeros_like(first))
+
+    @classmethod
+    def unpacked(cls, count: int, packed: Floats) -> "Moments":
+        return cls(count, *packed)
+
+    def packed(self) -> Floats:
+        return np.array([self._first, self._sum, self._squares])
 
     def add(self, values: Floats) -> None:
         shifted = values - self._first
@@ -71,6 +85,12 @@ class Moments:
         shifted *= shifted
         self._squares += shifted
         self._count += 1
+
+    def join(self, other: "Moments") -> None:
+        shift = other._first - self._first
+        self._squares += other._squares + shift * (2 * other._sum + other._count * shift)
+        self._sum += other._sum + other._count * shift
+        self._count += other._count
 
     def means(self, column: int) -> Floats:
         return (self._first[:, column] * self._count + self._sum[:, column]) / self._count

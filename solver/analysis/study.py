@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analysis.estimates import Estimate, estimate, percentage
-from solver.analysis.evaluation import Outcome
+from solver.analysis.outcomes import Outcome
 from solver.analysis.tally import Metric
 
 

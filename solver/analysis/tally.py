@@ -4,10 +4,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from solver.matching.state import cost_of
+from solver.matching.state import goal_cost_at, rank_at
+from solver.model.market import Tags
 from solver.runtime.arrays import Floats, Ints, Records
 from solver.runtime.compiled import kernel, step
-from solver.scenarios.scenario import Scenario
+from solver.scenarios.scenario import Scenario, school_at, taken_at
 
 
 class Metric(IntEnum):
@@ -46,27 +47,24 @@ NO_PLACES = np.empty(0, PLACE)
 @kernel
 def places(scenario: Scenario, known: Records) -> Records:
     """`known` holds this scenario's places under any other plan, or none, and only saves time."""
-    matching, choices = scenario
+    matching, choices, _ = scenario
     found = np.empty(len(matching.students), PLACE)
     for s in range(len(found)):
-        student, place = matching.students[s], found[s]
-        place.cost = cost_of(matching, s)
-        school = matching.entries[student.at].school if student.at < student.end else -1
-        if len(known) and known[s].school == school:
-            place.school, place.utility, place.true_rank = (
-                school,
-                known[s].utility,
-                known[s].true_rank,
-            )
-            continue
-        place.school, place.utility, place.true_rank = -1, 0.0, choices.tastes[s].acceptable + 1
-        if student.at < student.end:
-            at = choices.tastes[s].first + student.at - student.first
-            while choices.candidates[at].slot != matching.entries[student.at].slot:
+        student, place, taste = matching.students[s], found[s], choices.tastes[s]
+        place.cost = goal_cost_at(matching, s, student.at)
+        place.school = school_at(scenario, student.at) if student.at < student.end else -1
+        if len(known) and known[s].school == place.school:
+            place.utility, place.true_rank = known[s].utility, known[s].true_rank
+        elif place.school < 0:
+            place.utility, place.true_rank = 0.0, taste.acceptable + 1
+        else:
+            at = taste.first + rank_at(matching, s, student.at) - 1
+            while choices.candidates[at].school != place.school:
                 at += 1
-            candidate = choices.candidates[at]
-            place.school, place.utility = candidate.school, candidate.utility
-            place.true_rank = candidate.true_rank
+            place.utility = choices.candidates[at].utility
+            place.true_rank = choices.candidates[at].true_rank
+            if taste.secured and at < taste.end - 1:  # it is counted from the current school's
+                place.utility += choices.candidates[taste.end - 1].utility
     return found
 
 
@@ -97,34 +95,68 @@ def tally_students(before: Records, after: Records, segment: Ints, segments: int
 
 
 @kernel
+def tally_tags(before: Records, after: Records, origin: Ints, tags: Tags, count: int) -> Floats:
+    """Return a row of metrics per tag."""
+    table = np.zeros((count, _METRICS))
+    for s in range(len(after) if count else 0):
+        for t in range(tags.start[origin[s]], tags.start[origin[s] + 1]):
+            _count(table, tags.tag[t], before, after, s)
+    return table
+
+
+@kernel
+def tally_parts(scenario: Scenario, origin: Ints, tags: Tags) -> Floats:
+    """Return a row per part of a divided market: its seats, students with its tag, and others."""
+    matching, rules = scenario.matching, scenario.division.parts.rules
+    table = np.zeros((len(rules), 3))
+    for s in range(len(origin) if len(rules) else 0):
+        if matching.students[s].at < matching.students[s].end:
+            p = matching.entries[matching.students[s].at].school
+            for t in range(tags.start[origin[s]], tags.start[origin[s] + 1]):
+                table[p, 1] += tags.tag[t] == rules[p].tag
+    for p in range(len(rules)):
+        table[p, 0], table[p, 2] = (
+            matching.schools[p].seats,
+            matching.schools[p].filled - table[p, 1],
+        )
+    return table
+
+
+@kernel
 def tally_ranks(scenario: Scenario, list_length: int) -> Floats:
     """Return the students placed at each position of their reported list."""
     counts, students = np.zeros(list_length), scenario.matching.students
     for s in range(len(students)):
         if students[s].at < students[s].end:
-            counts[students[s].at - students[s].first] += 1
+            counts[rank_at(scenario.matching, s, students[s].at) - 1] += 1
     return counts
 
 
 @kernel
 def tally_schools(scenario: Scenario, before: Records, after: Records) -> Floats:
-    matching = scenario.matching
-    table = np.zeros((len(matching.schools), _SCHOOL_METRICS))
+    matching, schools = scenario.matching, scenario.division.schools
+    table = np.zeros((len(schools), _SCHOOL_METRICS))
     for s in range(len(after)):
         student, old, new = matching.students[s], before[s].school, after[s].school
         if student.first < student.end:
-            table[matching.entries[student.first].school, SchoolMetric.FIRST_CHOICES.value] += 1
+            table[school_at(scenario, student.first), SchoolMetric.FIRST_CHOICES.value] += 1
+        last = -1
         for e in range(student.first, student.at):
-            table[matching.entries[e].school, SchoolMetric.REJECTIONS.value] += 1
-        if new != old and new >= 0:
-            table[new, SchoolMetric.FILLED_CHANGE.value] += 1
+            c = school_at(scenario, e)
+            table[c, SchoolMetric.REJECTIONS.value] += c != last and c != new
+            last = c
+        if new >= 0:
+            table[new, SchoolMetric.FILLED.value] += 1
+            table[new, SchoolMetric.FILLED_CHANGE.value] += new != old
         if new != old and old >= 0:
             table[old, SchoolMetric.FILLED_CHANGE.value] -= 1
-            if new >= 0 and matching.schools[new].seats > matching.schools[new].capacity:
+            if new >= 0 and schools[new].seats > schools[new].capacity:
                 table[old, SchoolMetric.LOST_TO_EXPANDED.value] += 1
     for c in range(len(table)):
-        school = matching.schools[c]
-        table[c, SchoolMetric.FILLED.value] = school.filled
-        table[c, SchoolMetric.FULL.value] = school.filled == school.seats
-        table[c, SchoolMetric.NEW_SEATS_USED.value] = max(school.filled - school.capacity, 0)
+        filled, extra = table[c, SchoolMetric.FILLED.value], schools[c].seats - schools[c].capacity
+        table[c, SchoolMetric.FULL.value] = taken_at(scenario, c) == extra
+        used = filled - schools[c].capacity
+        if len(scenario.division.parts.rules):  # reserved seats can stay empty while new ones fill
+            used = min(max(used, table[c, SchoolMetric.FILLED_CHANGE.value]), extra)
+        table[c, SchoolMetric.NEW_SEATS_USED.value] = max(used, 0)
     return table

@@ -4,7 +4,6 @@ import heapq
 
 import numpy as np
 
-from solver.demand.draws import population
 from solver.model.market import RankedLists
 from solver.model.rules import MOST_SEATS, Rules
 from solver.runtime.arrays import Floats, Ints
@@ -12,16 +11,18 @@ from solver.scenarios.sample import Sample
 
 
 def first_choices(sample: Sample) -> Floats:
-    """Return each school's expected first choices under the sample's current plan."""
+    """Return each school's expected first choices with no extra seats."""
     market = sample.problem.market
     if isinstance(market.demand, RankedLists):
-        first = market.school[market.start[:-1][np.diff(market.start) > 0]]
-        growth = population(market, sample.problem.sampling) / market.students
-        return np.asarray(np.bincount(first, minlength=market.schools) * growth, np.float64)
+        cohorts = sample.source.cohorts
+        counts = np.bincount(market.first_choice + 1, cohorts.expected, market.schools + 1)[1:]
+        return np.asarray(np.round(counts * (cohorts.size / cohorts.expected.sum()), 9), np.float64)
+    sample.move_to(np.zeros(market.schools, np.int64))
     total = np.zeros(market.schools)
-    for matching, _ in sample.scenarios:
+    for matching, _, division in sample.scenarios:
         students = matching.students
         first = matching.entries["school"][students["first"][students["first"] < students["end"]]]
+        first = division.parts.rules["school"][first] if sample.problem.divided else first
         total += np.bincount(first, minlength=market.schools)
     return total / len(sample.scenarios)
 
@@ -29,13 +30,15 @@ def first_choices(sample: Sample) -> Floats:
 def rules_of_thumb(sample: Sample, rules: Rules) -> dict[str, Ints]:
     """Return each rule's plan in units. Neither removes seats unless committed ones force it."""
     market = sample.problem.market
-    sample.move_to(np.zeros(market.schools, np.int64))
-    rules = rules.tightened(np.full(market.schools, population(market, sample.problem.sampling)))
+    rules = rules.tightened(np.full(market.schools, sample.source.cohorts.size))
     excess = np.maximum(first_choices(sample) - market.capacity, 0)
-    return {
-        "capacity": _in_proportion(market.capacity.astype(float), rules),
-        "excess_demand": _in_proportion(excess, rules),
-    }
+    plans = {"capacity": market.capacity.astype(float), "excess_demand": excess}
+    found = {name: _in_proportion(weight, rules) for name, weight in plans.items()}
+    for name, units in found.items() if rules.min_use.any() else ():
+        sample.move_to(units)
+        sample.drop_underused()
+        found[name] = sample.units
+    return found
 
 
 def _in_proportion(weight: Floats, rules: Rules) -> Ints:
@@ -49,16 +52,17 @@ def _in_proportion(weight: Floats, rules: Rules) -> Ints:
         seats = (max(units[school], 0) + 1) * rules.seats_per_unit[school]
         return -weight[school] / seats, school
 
-    slack, area_slack = rules.slack(units), rules.area_slack(units).copy()
-    claims = sorted(claim(school) for school in np.flatnonzero(weight > 0).tolist())
-    while claims:
-        school = heapq.heappop(claims)[1]
-        cost, area = rules.unit_cost[school], rules.area[school]
-        if units[school] < rules.high[school] and cost <= min(slack, area_slack[area]):
-            units[school] += 1
-            slack -= cost
-            area_slack[area] -= cost
-            heapq.heappush(claims, claim(school))
+    ceilings = [(each.group, each.weight, each.slack(units)) for each in rules.ceilings]
+    waiting = np.flatnonzero((weight > 0) & (rules.room(units) > 0))
+    claims = sorted(map(claim, waiting.tolist()))
+    cheapest, money = rules.unit_cost[waiting].min(initial=np.inf), ceilings[-1][2]
+    while claims and money[0] >= cheapest:
+        c = heapq.heappop(claims)[1]
+        if units[c] < rules.high[c] and all(w[c] <= slack[g[c]] for g, w, slack in ceilings):
+            units[c] += 1
+            for group, load, slack in ceilings:
+                slack[group[c]] -= load[c]
+            heapq.heappush(claims, claim(c))
     return units
 
 

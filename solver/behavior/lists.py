@@ -16,6 +16,7 @@ class Choices(NamedTuple):
     """What the students of one scenario choose from."""
 
     model: int
+    list_limit: int
     tastes: Records
     candidates: Records
     beliefs: Records  # empty under um
@@ -61,14 +62,14 @@ def _best_addition(choices: Choices, first: int, count: int) -> int:
 
 
 @step
-def choose(choices: Choices, s: int, length: int) -> None:
-    """Mark in `choices.chosen` the candidates on a student's list of this length."""
+def choose(choices: Choices, s: int) -> None:
+    """Mark in `choices.chosen` the candidates on a student's list. A current school is free."""
     first = choices.tastes[s].first
-    count = choices.tastes[s].end - first
-    for i in range(count):
-        choices.chosen[i] = count == length
-    if count > length:
-        for k in range(length):
+    count = choices.tastes[s].end - first - choices.tastes[s].secured
+    for i in range(choices.tastes[s].end - first):
+        choices.chosen[i] = count <= choices.list_limit or i == count
+    if count > choices.list_limit:
+        for k in range(choices.list_limit):
             if choices.model == CEUM and k > 0:
                 choices.chosen[_best_addition(choices, first, count)] = True
             else:

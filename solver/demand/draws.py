@@ -1,4 +1,4 @@
-"""The three sources of scenarios.
+"""The sources of scenarios.
 
 Scenario w of a stream has a generator of its own, so it is the same however many are drawn.
 """
@@ -9,17 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.market import Market, RandomUtility, RankedLists, SuppliedScenarios
-from solver.model.problem import Sampling
-from solver.runtime.arrays import Floats, Ints, frozen, rows_of
+from solver.demand.cohorts import Cohorts
+from solver.demand.utilities import mean_utility, noisy, utility_of_ranks
+from solver.model.market import RandomUtility, RankedLists, SuppliedScenarios
+from solver.model.problem import Problem, Sampling
+from solver.runtime.arrays import Floats, Ints, frozen
 
 
 class Stream(IntEnum):
     TRAINING = 0
-    EVALUATION = 1
+    EVALUATION = 1  # resamples of the lists
     AVERAGE = 2
     BOOTSTRAP = 3
     SEARCH = 4
+    FORECAST = 5  # next year, if the lists are one year's sample of the population
+    POPULATION = 6  # next year, if the lists are the population itself
+    STEADY = 7  # the lists as given, changed by growth and drift alone
+    REHEARSAL = 8
 
 
 class Draw(NamedTuple):
@@ -27,80 +33,83 @@ class Draw(NamedTuple):
     ticket: Ints  # whose lottery number each of them holds
     utility: Floats  # per option of the market
     salt: int  # fixes the lottery; the next number fixes the order of equal utilities
+    as_given: bool  # whether the market's own lottery numbers come before that lottery
 
 
 def generator(sampling: Sampling, stream: Stream, *index: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(sampling.seed, spawn_key=(stream, *index)))
-
-
-def population(market: Market, sampling: Sampling) -> int:
-    """Return the number of students in a sampled scenario."""
-    return max(1, round(market.students * (1 + sampling.growth)))
+    key = (stream, *index, sampling.rehearsal) if sampling.rehearsal else (stream, *index)
+    return np.random.default_rng(np.random.SeedSequence(sampling.seed, spawn_key=key))
 
 
 class Source:
-    def __init__(self, market: Market, sampling: Sampling) -> None:
-        self._market, self._sampling = market, sampling
-        self._everyone = frozen(np.arange(market.students), np.int32)
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._market, self._sampling = problem, problem.market, problem.sampling
+        self._everyone = frozen(np.arange(self._market.students), np.int32)
+
+    @cached_property
+    def cohorts(self) -> Cohorts:
+        return Cohorts(self._market, self._sampling, generator(self._sampling, Stream.REHEARSAL))
 
     def training(self, w: int) -> Draw:
         sampling = self._sampling
         if sampling.training == "average":
-            rng = generator(sampling, Stream.AVERAGE)
-            return _draw(rng, self._everyone, self._everyone, self._mean_utility)
+            return self.average()
         rng = generator(sampling, Stream.TRAINING, sampling.replication, w)
-        return self._sampled(rng, table=sampling.replication * sampling.scenarios + w)
+        return self._sampled(rng, Stream.TRAINING, sampling.replication * sampling.scenarios + w)
 
-    def evaluation(self, w: int) -> Draw:
-        return self._sampled(generator(self._sampling, Stream.EVALUATION, w), table=-1 - w)
+    def average(self) -> Draw:
+        rng, origin = generator(self._sampling, Stream.AVERAGE), self._everyone
+        if isinstance(self._market.demand, RankedLists):
+            origin = self.cohorts.as_given()
+        return _draw(rng, origin, np.arange(len(origin)), self._mean_utility, as_given=True)
+
+    def scenario(self, stream: Stream, w: int) -> Draw:
+        if stream == Stream.TRAINING:
+            return self.training(w)
+        if stream == Stream.AVERAGE:
+            return self.average()
+        index = (self._sampling.replication, w) if stream == Stream.POPULATION else (w,)
+        return self._sampled(generator(self._sampling, stream, *index), stream, table=-1 - w)
 
     def resample(self, r: int) -> Draw:
         """Return students drawn with replacement, on their mean utilities.
 
         Copies share their student's lottery number, so nobody loses a tie against themselves.
         """
-        rng = generator(self._sampling, Stream.BOOTSTRAP, r)
-        origin = self._with_replacement(rng, self._market.students)
+        rng, count = generator(self._sampling, Stream.BOOTSTRAP, r), self._market.students
+        origin = np.sort(rng.integers(count, size=count, dtype=np.int32))
         return _draw(rng, origin, origin, self._mean_utility)
 
-    def _sampled(self, rng: np.random.Generator, table: int) -> Draw:
+    def _sampled(self, rng: np.random.Generator, stream: Stream, table: int) -> Draw:
         match self._market.demand:
             case RankedLists():
-                origin = self._with_replacement(rng, population(self._market, self._sampling))
-                return _draw(rng, origin, np.arange(len(origin)), self._mean_utility)
+                origin = self._students(rng, stream)
+                draw = _draw(rng, origin, np.arange(len(origin)), self._mean_utility)
+                if not self._problem.strategic:
+                    return draw
+                # Drawn last, so that every behavior meets the same students and lottery.
+                utility = utility_of_ranks(self._market, rng)
+                return draw._replace(utility=frozen(utility, float))
             case SuppliedScenarios(utilities):
                 return _draw(rng, self._everyone, self._everyone, utilities[table])
             case RandomUtility() as demand:
-                return _draw(rng, self._everyone, self._everyone, _noisy(rng, demand))
+                return _draw(rng, self._everyone, self._everyone, noisy(rng, demand))
 
-    def _with_replacement(self, rng: np.random.Generator, count: int) -> Ints:
-        return np.sort(rng.integers(self._market.students, size=count, dtype=np.int32))
+    def _students(self, rng: np.random.Generator, stream: Stream) -> Ints:
+        if stream == Stream.STEADY:
+            return self.cohorts.steady(rng)
+        weighted = stream == Stream.FORECAST or (
+            stream == Stream.TRAINING and self._sampling.resampling == "weighted"
+        )
+        return self.cohorts.sampled(rng, weighted, drifts=stream != Stream.EVALUATION)
 
     @cached_property
     def _mean_utility(self) -> Floats:
-        market = self._market
-        match market.demand:
-            case RankedLists():
-                below = market.start[1:][rows_of(market.start)] - np.arange(len(market.school))
-                return below.astype(np.float64)
-            case SuppliedScenarios(utilities):
-                return np.asarray(utilities[: self._sampling.scenarios].mean(axis=0))
-            case RandomUtility(mean, noise, scale):
-                return mean + (np.euler_gamma * scale if noise == "gumbel" else 0.0)
+        return mean_utility(self._market, self._sampling.scenarios)
 
 
-def _noisy(rng: np.random.Generator, demand: RandomUtility) -> Floats:
-    if demand.noise == "normal":
-        utility = rng.standard_normal(len(demand.mean))
-        utility *= demand.scale
-    else:  # minus the log of an exponential is Gumbel, at a third of the time of rng.gumbel
-        utility = rng.standard_exponential(len(demand.mean))
-        np.log(utility, out=utility)
-        utility *= -demand.scale
-    utility += demand.mean
-    return utility
-
-
-def _draw(rng: np.random.Generator, origin: Ints, ticket: Ints, utility: Floats) -> Draw:
-    salt = int(rng.integers(2**62))
-    return Draw(frozen(origin, np.int32), frozen(ticket, np.int32), frozen(utility, float), salt)
+def _draw(
+    rng: np.random.Generator, origin: Ints, ticket: Ints, utility: Floats, as_given: bool = False
+) -> Draw:
+    students = frozen(origin, np.int32), frozen(ticket, np.int32)
+    return Draw(*students, frozen(utility, float), int(rng.integers(2**62)), as_given)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.runtime.arrays import Floats, Ints
-from solver.runtime.compiled import step
+from solver.runtime.compiled import kernel, step
 
 _GAPS = (510774, 227011, 100894, 44842, 19930, 8858, 3937, 1750, 701, 301, 132, 57, 23, 10, 4, 1)
 
@@ -22,6 +22,14 @@ def lottery_number(salt: int, student: int, school: int) -> float:
     golden = np.uint64(0x9E3779B97F4A7C15)
     state = _scramble(np.uint64(salt) + np.uint64(student + 1) * golden)
     return float(_scramble(state + np.uint64(school + 1) * golden) >> np.uint64(11)) / 2.0**53
+
+
+@kernel
+def lottery_numbers(salt: int, student: Ints, school: Ints) -> Floats:
+    numbers = np.empty(len(student))
+    for i in range(len(numbers)):
+        numbers[i] = lottery_number(salt, student[i], school[i])
+    return numbers
 
 
 @step

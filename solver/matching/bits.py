@@ -28,6 +28,22 @@ _leading_zeros = _zero_counter("ctlz")
 _trailing_zeros = _zero_counter("cttz")
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _ones(typing_context: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+@step
+def count_bits(words: Records, first: int, end: int) -> int:
+    """Count the set bits of first..end - 1. The last word must be a spare."""
+    count: int = 0
+    for index in range(first >> 6, end >> 6):
+        count += _ones(words[index])
+    count += _ones(words[end >> 6] & ~(_ALL << np.uint64(end & 63)))
+    count -= _ones(words[first >> 6] & ~(_ALL << np.uint64(first & 63)))
+    return count
+
+
 @step
 def set_bit(words: Records, bit: int) -> None:
     words[bit >> 6] |= _ONE << np.uint64(bit & 63)

@@ -9,7 +9,7 @@ the suspects. The cost of a change is then the length of its chains, whatever th
 
 from solver.matching.bits import clear_bit, first_bit_within
 from solver.matching.deferred_acceptance import reject_surplus
-from solver.matching.state import Matching, cost_of
+from solver.matching.state import Matching, book
 from solver.runtime.compiled import step
 
 
@@ -40,7 +40,7 @@ def _note_suspect(matching: Matching, c: int) -> None:
 def withdraw(matching: Matching, s: int, kept_slot: int) -> None:
     """Move a student up to the entry with this slot, or out of the market if it is -1."""
     student, ledger = matching.students[s], matching.ledger[0]
-    ledger.cost -= cost_of(matching, s)
+    book(matching, s, -1)
     place, leaving = student.at, kept_slot < 0
     for e in range(student.first, min(place + 1, student.end)):
         entry = matching.entries[e]
@@ -114,7 +114,7 @@ def fill_vacancies(matching: Matching) -> None:
         withdraw(matching, s, slot)
         matching.schools[c].cutoff = slot + 1
         matching.schools[c].filled += 1
-        matching.ledger[0].cost += cost_of(matching, s)
+        book(matching, s, 1)
 
 
 @step

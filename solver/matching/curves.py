@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from solver.matching.bits import last_bit_before
 from solver.matching.chains import first_rejected, set_seats
 from solver.matching.state import Matching
 from solver.runtime.arrays import Ints, Records
 from solver.runtime.compiled import kernel
 
-FREE_SEAT, NO_SEATS = -1, -2
-
-# Slots. With nobody rejected, `first_rejected` is the end of the school's slots.
-_POINT = np.dtype([("first_rejected", "i4"), ("last_admitted", "i4")])
+# A slot. With nobody rejected, `first_rejected` is the end of the school's slots.
+_POINT = np.dtype([("first_rejected", "i4")])
 
 
 @kernel
@@ -31,7 +28,4 @@ def cutoff_curves(
             if k >= 0:
                 point, rejected = curves[start[c] + k], first_rejected(matching, c)
                 point.first_rejected = rejected if rejected >= 0 else school.end
-                point.last_admitted = FREE_SEAT if school.filled < school.seats else NO_SEATS
-                if school.filled == school.seats > 0:
-                    point.last_admitted = last_bit_before(matching.applied, school.cutoff)
     return start, curves

@@ -5,7 +5,7 @@ it, and the matching stays student-optimal.
 """
 
 from solver.matching.bits import last_bit_before, set_bit
-from solver.matching.state import Matching, cost_of
+from solver.matching.state import Matching, book, cost_at
 from solver.runtime.arrays import Ints
 from solver.runtime.compiled import step
 from solver.runtime.prefetch import AHEAD, prefetch
@@ -18,7 +18,7 @@ def _reject_last(matching: Matching, c: int) -> int:
     school.cutoff = last_bit_before(matching.applied, school.cutoff)
     school.filled -= 1
     s: int = matching.owner[school.cutoff]
-    matching.ledger[0].cost -= cost_of(matching, s)
+    book(matching, s, -1)
     return s
 
 
@@ -36,7 +36,7 @@ def propose(matching: Matching, s: int, e: int) -> None:
                 break
             e += 1
         student.at = e
-        ledger.cost += cost_of(matching, s)
+        book(matching, s, 1)
         if e == student.end:
             return
         c = matching.entries[e].school
@@ -99,7 +99,8 @@ def match_afresh(matching: Matching, queue: Ints) -> None:
         count = _propose_in_turn(matching, queue, count)
         for i in range(count):
             queue[i] = matching.owner[queue[i]]
-    total = 0.0
+    total, unassigned = 0.0, 0
     for s in range(len(matching.students)):
-        total += cost_of(matching, s)
-    matching.ledger[0].cost = total
+        total += cost_at(matching, s, matching.students[s].at)
+        unassigned += matching.students[s].at == matching.students[s].end
+    matching.ledger[0].cost, matching.ledger[0].unassigned = total, unassigned

@@ -29,7 +29,7 @@ def can_enumerate(run: Run, seconds: float) -> bool:
 
 
 def count_plans(rules: Rules, most: int) -> int:
-    """Return the number of plans, area budgets aside, or some number above `most`."""
+    """Return the number of plans, areas and sites aside, or some number above `most`."""
     slack, ways = rules.slack(rules.low), Counter({0.0: 1})
     for school in np.flatnonzero(rules.high > rules.low):
         cost, room = float(rules.unit_cost[school]), int(rules.high[school] - rules.low[school])
@@ -50,9 +50,12 @@ def _plans_above_low(rules: Rules) -> Iterator[Changes]:
     """Yield plans depth first, so that each differs little from the one before."""
     schools = np.flatnonzero(rules.high > rules.low).tolist()
     low, high = rules.low.tolist(), rules.high.tolist()
-    cost, area = rules.unit_cost.tolist(), rules.area.tolist()
+    cost = rules.unit_cost.tolist()
     cheapest = min((cost[school] for school in schools), default=np.inf)
-    area_slack = rules.area_slack(rules.low).tolist()
+    inner = [
+        (each.group.tolist(), each.weight.tolist(), each.slack(rules.low).tolist())
+        for each in rules.ceilings[:-1]
+    ]
     # A frame: the plan, its slack, and the index in `schools` of the next school to raise.
     stack: list[tuple[Changes, float, int]] = [((), rules.slack(rules.low), 0)]
     yield ()
@@ -62,11 +65,11 @@ def _plans_above_low(rules: Rules) -> Iterator[Changes]:
             continue
         stack.append((plan, slack, index + 1))
         school = schools[index]
-        money = slack
-        if area_slack[area[school]] < np.inf:
-            spent = sum((u - low[c]) * cost[c] for c, u in plan if area[c] == area[school])
-            money = min(slack, area_slack[area[school]] - spent)
-        if cost[school] > money:
+        if cost[school] > slack or any(
+            sum((u - low[c]) * weight[c] for c, u in plan if group[c] == group[school])
+            > spare[group[school]] - weight[school]
+            for group, weight, spare in inner
+        ):
             continue
         raised = bool(plan) and plan[-1][0] == school
         level = (plan[-1][1] if raised else low[school]) + 1

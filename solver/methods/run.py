@@ -13,7 +13,9 @@ from solver.model.rules import Rules
 from solver.model.strategy import METHODS, Strategy
 from solver.runtime.arrays import Floats, Ints, starts
 from solver.runtime.control import Best, Control, Deadline, Interrupted, Phase, Progress
-from solver.scenarios.sample import Sample, Trials
+from solver.runtime.notice import Notice
+from solver.scenarios.sample import Sample
+from solver.scenarios.walks import Trials
 
 Changes = tuple[tuple[int, int], ...]  # (school, units) where a plan differs from the current one
 
@@ -30,11 +32,12 @@ class Run:
         self.rng = generator(sample.problem.sampling, Stream.SEARCH)
         self.method = next(k for k, kind in METHODS.items() if isinstance(strategy.method, kind))
         self.phase: Phase = "searching"
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self._control, self._started, self._fraction = control, started, 0.0
         self._bounds: list[float] = []
         self.best = rules.starting_plan()
         self.best_value = sample.move_to(self.best)
+        self.history = [(sample.work, self.best_value)]  # of the best plan
 
     @property
     def seconds(self) -> float:
@@ -72,8 +75,23 @@ class Run:
             value <= self.best_value + self.sample.tolerance
             and self.rules.spent(np.abs(units)) < self.rules.spent(np.abs(self.best))
         ):
+            if self.sample.breaks_min_use(units):
+                return False
             self.best, self.best_value = units.copy(), value
+            self.history.append((self.sample.work, value))
             self.report()
+        return better
+
+    def step_to(self, units: Ints) -> bool:
+        """Move to an allowed plan, less the units that it leaves underused, if that is better."""
+        sample = self.sample
+        before, value = sample.units, sample.value
+        sample.move_to(units)
+        sample.drop_underused()
+        if better := sample.value < value - sample.tolerance:
+            self.offer(sample.units, sample.value)
+        else:
+            sample.move_to(before)
         return better
 
     def try_plan(self, units: Ints) -> float:
@@ -86,13 +104,13 @@ class Run:
         remaining, tried = iter(plans), 0
         while batch := list(islice(remaining, batch_size)):
             values = self.sample.value + self._changes(batch)
-            tied = np.flatnonzero(values <= values.min() + self.sample.tolerance)
-            if values.min() <= self.best_value + self.sample.tolerance:
-                for i in tied:
-                    units = self.sample.units.copy()
-                    for school, level in batch[i]:
-                        units[school] = level
-                    self.offer(units, float(values[i]))
+            for i in np.argsort(values, kind="stable"):  # the best may break min_use
+                if values[i] > self.best_value + self.sample.tolerance:
+                    break
+                units = self.sample.units.copy()
+                for school, level in batch[i]:
+                    units[school] = level
+                self.offer(units, float(values[i]))
             tried += len(batch)
             yield tried
 
@@ -114,17 +132,19 @@ class Run:
             self.deadline = deadline
 
     @contextlib.contextmanager
-    def on_first_scenarios(self, count: int) -> Iterator["Run"]:
-        """Yield a run on part of the sample. However it ends, its best plan is then tried here."""
+    def on_first_scenarios(self, count: int, keep: bool = True) -> Iterator["Run"]:
+        """Yield a run on part of the sample. However it ends, its best plan may then be kept."""
         part = copy.copy(self)
-        part.sample = self.sample.first(count)
+        part.sample, part.history = self.sample.first(count), []
         part.best, part.best_value = part.sample.units, part.sample.value
         part._control = Control(self._control.threads, report=lambda progress: self.report())
         try:
             yield part
         finally:
+            part.sample.move_to(self.sample.units)
             self.sample.work = part.sample.work
-            self.offer(part.best, self.sample.restart(part.best))
+            if keep:
+                self.step_to(part.best)
 
     def add_bound(self, bound: float) -> None:
         if np.isfinite(bound) and bound not in self._bounds[-1:]:

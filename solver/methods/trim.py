@@ -3,23 +3,35 @@
 import numpy as np
 
 from solver.methods.run import Run
-from solver.methods.search.moves import COARSE, NEAR, Moves, changed, measure
-from solver.runtime.arrays import Ints
+from solver.methods.search.moves import COARSE, Moves, changed, measure
 
 
 def trim(run: Run) -> None:
-    sample = run.sample
-    sample.move_to(run.best)
-    while len(idle := _harmless(run, np.arange(len(run.best)), NEAR).school):
-        for school in np.unique(idle)[:, None]:
-            moves = _harmless(run, school, COARSE)
-            if len(moves.size):
-                run.try_plan(changed(sample.units, school, moves.size[-1:]))
+    run.sample.move_to(run.best)
+    while len((moves := _harmless(run)).school):
+        before = run.best
+        _undo(run, moves)
+        if run.best is before:
+            return
 
 
-def _harmless(run: Run, schools: Ints, sizes: Ints) -> Moves:
-    """Return the allowed moves back towards no change that leave the objective no worse."""
-    units = run.sample.units
-    reach = np.minimum(run.rules.rest - units, run.rules.room(units))[schools]
-    moves = measure(run, schools, reach, sizes)
-    return moves.select(moves.change <= run.sample.tolerance)
+def _harmless(run: Run) -> Moves:
+    """Return each school's longest allowed move back towards no change that costs nothing."""
+    reach = np.minimum(run.rules.rest - run.best, run.rules.room(run.best))
+    schools = np.flatnonzero(reach)
+    moves = measure(run, schools, reach[schools], COARSE)
+    moves = moves.select(moves.change <= run.sample.tolerance)
+    return moves.select(np.diff(moves.school, append=-1) != 0)
+
+
+def _undo(run: Run, moves: Moves) -> None:
+    """Make all these moves at once; or, where together they do harm, by halves."""
+    run.deadline.check()
+    plan, before = changed(run.best, moves.school, moves.size), run.best
+    if run.rules.allows(plan):
+        run.try_plan(plan)
+        run.sample.move_to(run.best)
+    if run.best is before and len(moves.school) > 1:
+        fitting = np.flatnonzero(moves.size <= run.rules.room(run.best)[moves.school])
+        for half in filter(len, np.array_split(fitting, 2)):
+            _undo(run, moves.select(half))

@@ -82,6 +82,14 @@ class Segments:
         nobody = np.zeros(students, np.int32)
         return cls(nobody, nobody, np.zeros(schools, np.int32), 0, 0)
 
+    def areas_of(self, students: Ints, favourite: Ints) -> Ints:
+        """Return these students' own areas, or else those of their favourite schools (-1: none)."""
+        own, chosen = (
+            self.student_area[students],
+            np.append(self.school_area, self.areas)[favourite],
+        )
+        return np.where(own < self.areas, own, chosen).astype(np.int32)
+
 
 class Tags(NamedTuple):
     """Student s has the tags tag[start[s]:start[s + 1]]."""
@@ -99,6 +107,7 @@ class Options(NamedTuple):
     first_tier: Ints  # per school, and then the number of tiers
     capacity: Ints
     group: Ints
+    current: Ints  # per student, the option of their current school, or -1
 
 
 @dataclass(frozen=True)
@@ -128,18 +137,45 @@ class Market:
         return int(np.diff(self.start).max(initial=0))
 
     @cached_property
+    def first_choice(self) -> Ints:
+        """Per student of ranked lists, their first school, or -1."""
+        listed = np.diff(self.start) > 0
+        first = np.full(self.students, -1)
+        first[listed] = self.school[self.start[:-1][listed]]
+        return first
+
+    @cached_property
     def options(self) -> Options:
-        order = np.lexsort((self.priority, self.school))
-        school, priority = self.school[order], self.priority[order]
-        opens = np.ones(len(order), bool)
-        opens[1:] = (school[1:] != school[:-1]) | (priority[1:] != priority[:-1])
+        return self._options(self.priority)
+
+    @cached_property
+    def options_as_drawn(self) -> Options:
+        """With last year's lottery as part of the priority."""
+        if self.lottery_number is None:
+            return self.options
+        return self._options(self.lottery_number, self.priority)
+
+    def _options(self, *keys: Floats) -> Options:
+        """The last key counts most."""
+        order = np.lexsort((*keys, self.school))
+        opens = np.zeros(len(order), bool)
+        opens[:1] = True
+        for key in (*keys, self.school):
+            opens[1:] |= np.diff(key[order]) != 0
         tier = np.empty(len(order), np.int32)
         tier[order] = np.cumsum(opens) - 1
+        tiers = np.bincount(self.school[order[opens]], minlength=self.schools)
+        current = np.full(self.students, -1)
+        if self.current_school is not None:
+            student = rows_of(self.start)
+            secured = np.flatnonzero(self.school == self.current_school[student])
+            current[student[secured]] = secured
         return Options(
             start=frozen(self.start, np.int64),
             school=frozen(self.school, np.int32),
             tier=frozen(tier, np.int32),
-            first_tier=frozen(starts(np.bincount(school[opens], minlength=self.schools)), np.int64),
+            first_tier=frozen(starts(tiers), np.int64),
             capacity=frozen(self.capacity, np.int64),
             group=frozen(self.segments.student_group, np.int32),
+            current=frozen(current, np.int32),
         )

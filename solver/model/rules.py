@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,23 @@ from solver.runtime.arrays import Floats, Ints
 
 MOST_SEATS = 100_000_000  # at one school; twice this still fits the kernels' 32 bits
 _ROUNDING = 1e-13  # of the money in play: three units at 0.1 fit a budget of 0.3
+
+
+class Ceiling(NamedTuple):
+    """In each group of schools, Σ weight × units <= limit."""
+
+    group: Ints
+    weight: Floats
+    limit: Floats
+
+    def slack(self, units: Ints) -> Floats:
+        if len(self.limit) == 1:
+            return np.asarray(self.limit - (units * self.weight).sum(), np.float64)
+        return self.limit - np.bincount(self.group, units * self.weight, len(self.limit))
+
+    def spare_units(self, units: Ints) -> Floats:
+        slack = self.slack(units)
+        return np.asarray((slack if len(slack) == 1 else slack[self.group]) / self.weight)
 
 
 @dataclass(frozen=True)
@@ -62,19 +80,35 @@ class Rules:
         spent = np.bincount(self.area, units * self.unit_cost, len(self.area_budget))
         return np.asarray(self.area_budget + self._margin - spent, np.float64)
 
+    @cached_property
+    def ceilings(self) -> list[Ceiling]:
+        """Every limit on several schools together, from the narrowest to the total budget."""
+        total = np.zeros(len(self.low), np.int64), self.unit_cost, np.array([self.budget])
+        areas = self.area, self.unit_cost, self.area_budget
+        ceilings = [
+            Ceiling(self.site, self.seats_per_unit.astype(float), self.site_max_extra),
+            *(Ceiling(group, cost, limit + self._margin) for group, cost, limit in (areas, total)),
+        ]
+        return [each for each in ceilings if np.isfinite(each.limit).any()]
+
     def allows(self, units: Ints) -> bool:
-        return bool(
-            self.slack(units) >= 0
-            and (self.area_slack(units) >= 0).all()
-            and (units >= self.low).all()
-            and (units <= self.high).all()
-        )
+        """All but `min_use`, which depends on the students."""
+        within = (units >= self.low).all() and (units <= self.high).all()
+        return bool(within) and all((each.slack(units) >= 0).all() for each in self.ceilings)
 
     def room(self, units: Ints) -> Ints:
         """Return how many more units each school could get if no other changed."""
-        money = np.minimum(self.slack(units), self.area_slack(units)[self.area])
-        affordable = np.minimum(np.floor(money / self.unit_cost), self.high - units)
-        return np.asarray(np.maximum(affordable, 0), np.int64)
+        room = (self.high - units).astype(np.float64)
+        for ceiling in self.ceilings:
+            np.minimum(room, ceiling.spare_units(units), out=room)
+        return np.maximum(room, 0).astype(np.int64)
+
+    def excess(self, units: Ints) -> Ints:
+        """Return how many units each school would have to give up to mend the first breach."""
+        for ceiling in self.ceilings:
+            if (spare := ceiling.spare_units(units)).min() < 0:
+                return np.clip(np.ceil(-spare), 0, units - self.low).astype(np.int64)
+        return np.zeros_like(units)
 
     def tightened(self, enough_seats: Ints | None = None) -> "Rules":
         """Lower each limit to what the money can buy, and to the seats that could ever matter."""
@@ -89,12 +123,14 @@ class Rules:
 
     def cut_to_budgets(self, wanted: Ints) -> Ints:
         units = wanted.copy()
-        for within_area in (True, False):
-            for school in np.flatnonzero(units > self.low):
-                area_slack = self.area_slack(units)[self.area[school]]
-                if (debt := -(area_slack if within_area else self.slack(units))) > 0:
-                    needed = int(np.ceil(debt / self.unit_cost[school]))
-                    units[school] -= min(needed, units[school] - self.low[school])
+        for ceiling in self.ceilings:
+            group, weight, _ = ceiling
+            slack = ceiling.slack(units)
+            for c in np.flatnonzero((units > self.low) & (slack[group] < 0)):
+                if slack[group[c]] < 0:
+                    cut = min(int(np.ceil(-slack[group[c]] / weight[c])), units[c] - self.low[c])
+                    units[c] -= cut
+                    slack[group[c]] += cut * weight[c]
         return units
 
     def costs(self, extra_seats: Ints) -> list[Decimal]:

@@ -64,6 +64,7 @@ METHODS: dict[str, type[Method]] = {
     "ls": LocalSearch,
     "sa": Annealing,
 }
+MODELLED_METHODS = "milp", "asg", "lr"  # they solve a model in HiGHS, which cannot hold every rule
 
 
 @dataclass(frozen=True)
@@ -74,3 +75,4 @@ class Strategy:
     time_limit: float = 300.0
     certify: bool = False
     max_model_size: int = 20_000_000  # nonzeros of a model for HiGHS
+    rough: bool = False  # only the plan is wanted, and not the reasons for it

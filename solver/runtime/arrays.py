@@ -9,6 +9,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Records = NDArray[Any]
+Arrays = dict[str, NDArray[Any]]
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:

@@ -1,13 +1,14 @@
 """How a caller watches a solve and ends it early."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeVar
 
 from solver.runtime.arrays import Ints
 from solver.runtime.threads import Threads
 
+Item = TypeVar("Item")
 StopReason = Literal["optimal", "converged", "time_limit", "stopped_by_user"]
 Phase = Literal["preparing", "searching", "certifying", "evaluating"]
 
@@ -36,6 +37,26 @@ class Control:
     threads: Threads = field(default_factory=Threads)
     stop_requested: Callable[[], bool] = lambda: False
     report: Callable[[Progress], None] = lambda progress: None
+
+    def quietly(self) -> "Control":
+        return Control(self.threads, self.stop_requested)
+
+    def with_grace(self, seconds: float) -> "Control":
+        """Return a control that obeys a stop only so long after it. So small work stays whole."""
+        seen: list[float] = []
+
+        def stop_requested() -> bool:
+            if not seen and self.stop_requested():
+                seen.append(time.monotonic())
+            return bool(seen) and time.monotonic() > seen[0] + seconds
+
+        return replace(self, stop_requested=stop_requested)
+
+    def until_stopped(self, items: Iterable[Item], least: int = 1) -> Iterator[Item]:
+        for i, item in enumerate(items):
+            if i >= least and self.stop_requested():
+                return
+            yield item
 
 
 class Interrupted(Exception):

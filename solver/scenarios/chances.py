@@ -1,28 +1,42 @@
 """Estimate perceived chances by the paper's bootstrap.
 
-A school's cutoff only loosens as it grows. So a resample comes down to one number per option: the
-fewest extra seats with which that student clears that school's cutoff.
+A chance never falls as a school grows. So a resample comes down to one number per option: the
+fewest extra seats with which that student clears the cutoff of a part that they may enter.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.demand.draws import Draw, Source
 from solver.demand.ties import lottery_number, sort_range
-from solver.matching.curves import FREE_SEAT, cutoff_curves
+from solver.matching.bits import last_bit_before
+from solver.model.admissions import Parts
 from solver.model.market import ALWAYS, LEAST_CHANCE, Chances, Options
-from solver.model.problem import Behavior, Problem
-from solver.runtime.arrays import Floats, Ints, Records
+from solver.model.problem import Behavior, Objective, Problem
+from solver.runtime.arrays import Floats, Ints, Records, starts
 from solver.runtime.compiled import kernel, step
 from solver.runtime.control import Control, Progress
 from solver.scenarios.builder import NO_CHANCES, ScenarioBuilder
-from solver.scenarios.scenario import NEVER, Scenario, match_plan
+from solver.scenarios.division import BARRED, parts_of, standing_in
+from solver.scenarios.scenario import NEVER, Scenario, match_plan, resize
 
 RESAMPLES = 20
 
-# The last student admitted. A school with a free seat has the tier NEVER, one with no seats -1.
-_CUTOFF = np.dtype([("tier", "i8"), ("number", "f8")])
+# The last student admitted. Standing and tier make one `order`, which is largest with a free seat.
+_CUTOFF = np.dtype([("order", "i8"), ("number", "f8")])
+_FREE_SEAT, _NO_SEATS = 2**62, -1
+
+
+class _Resample(NamedTuple):
+    options: Options
+    parts: Parts
+    claims: Ints
+    draw: Draw
+    multiple: bool
+    fewest: Ints  # extra seats, per school
+    start: Ints  # part p has a cutoff for fewest + k extra seats at start[p] + k
 
 
 def scenario_builder(
@@ -32,78 +46,106 @@ def scenario_builder(
     fewest, most = np.minimum(fewest, 0), np.maximum(most, 0)
     chances = NO_CHANCES
     if problem.strategic:
-        chances = problem.market.chances or estimate_chances(problem, fewest, most, control)
+        known = problem.market.chances or problem.estimated_chances
+        chances = known or estimate_chances(problem, fewest, most, control)
     return ScenarioBuilder(problem, chances, fewest, most)
 
 
 def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Control) -> Chances:
-    market, source = problem.market, Source(problem.market, problem.sampling)
-    truthful = ScenarioBuilder(replace(problem, behavior=Behavior()), NO_CHANCES, fewest, most)
-    multiple = market.lottery == "multiple"
+    """After a stop, the estimate rests on the resamples that are done."""
+    market, source = problem.market, Source(problem)
+    sincere = replace(problem, behavior=Behavior(), objective=Objective())
+    truthful, parts = ScenarioBuilder(sincere, NO_CHANCES, fewest, most), problem.parts
+    school = parts.rules["school"] if problem.divided else np.arange(market.schools)
+    fewest, multiple = np.array(fewest, np.int64), market.lottery == "multiple"
 
     def seats_needed(r: int) -> Ints:
         draw = source.resample(r)
         scenario = truthful.build(draw)
         match_plan(scenario, NO_CHANCES, np.zeros(market.schools, np.int64))
-        # Past one seat more than it has applicants, a school always has a free seat.
-        applicants = scenario.matching.schools["end"] - scenario.matching.schools["first"]
-        top = np.clip(applicants + 1 - market.capacity, fewest, most)
-        start, curves = cutoff_curves(scenario.matching, fewest, np.ones_like(top), top - fewest)
-        cutoffs = _last_admitted(scenario, market.options, draw, curves, start, multiple)
-        return _seats_needed(market.options, draw, start, cutoffs, fewest, multiple)
+        slots = scenario.division.schools["end"] - scenario.division.schools["first"]
+        top = np.clip(problem.admissions.seats_for(slots + 1) - market.capacity, fewest, most)
+        start = starts((top - fewest + 1)[school])
+        known = _Resample(market.options, parts, truthful.claims, draw, multiple, fewest, start)
+        return _seats_needed(known, _cutoffs(scenario, known))
 
-    needed = np.empty((RESAMPLES, len(market.school)), np.int32)
-    for r, row in enumerate(control.threads.map(seats_needed, range(RESAMPLES))):
-        needed[r] = row
-        control.report(Progress("preparing", r / RESAMPLES / 2))
-    return Chances.of(*_count_clearances(needed))
-
-
-@kernel
-def _last_admitted(
-    scenario: Scenario, options: Options, draw: Draw, curves: Records, start: Ints, multiple: bool
-) -> Records:
-    cutoffs = np.empty(len(curves), _CUTOFF)
-    for c in range(len(start) - 1):
-        for i in range(start[c], start[c + 1]):
-            slot = curves[i].last_admitted
-            cutoffs[i].tier, cutoffs[i].number = (NEVER if slot == FREE_SEAT else -1), 0.0
-            if slot >= 0:
-                s = scenario.matching.owner[slot]
-                at = scenario.choices.tastes[s].first
-                while scenario.choices.candidates[at].slot != slot:
-                    at += 1
-                cutoffs[i].tier = options.tier[scenario.choices.candidates[at].option]
-                cutoffs[i].number = lottery_number(draw.salt, draw.ticket[s], c * multiple)
-    return cutoffs
+    needed, count = np.empty((RESAMPLES, len(market.school)), np.int32), 0
+    wanted = control.with_grace(0.25).until_stopped(range(RESAMPLES))
+    for row in control.threads.map(seats_needed, wanted):
+        needed[count] = row
+        count += 1
+        control.report(Progress("preparing", count / RESAMPLES))
+    return Chances.of(*_count_clearances(needed[:count]))
 
 
 @step
-def _clears(cutoffs: Records, at: int, tier: int, number: float) -> bool:
+def _order(known: _Resample, p: int, option: int) -> int:
+    standing = standing_in(known.parts, p, known.claims[option]) if len(known.claims) else 0
+    return (
+        _FREE_SEAT + 1 if standing == BARRED else (standing << 32) + int(known.options.tier[option])
+    )
+
+
+@step
+def _clears(cutoffs: Records, at: int, order: int, number: float) -> bool:
     cutoff = cutoffs[at]
-    return bool(tier < cutoff.tier or (tier == cutoff.tier and number <= cutoff.number))
+    return bool(order < cutoff.order or (order == cutoff.order and number <= cutoff.number))
+
+
+@step
+def _note_cutoff(scenario: Scenario, known: _Resample, c: int, p: int, cutoff: Records) -> None:
+    matching, choices, _ = scenario
+    part, point = matching.schools[p], cutoff[0]
+    point.order, point.number = (_FREE_SEAT if part.filled < part.seats else _NO_SEATS), 0.0
+    if part.filled == part.seats > 0:
+        s = matching.owner[last_bit_before(matching.applied, part.cutoff)]
+        at = choices.tastes[s].first
+        while choices.candidates[at].school != c:
+            at += 1
+        point.order = _order(known, p, choices.candidates[at].option)
+        point.number = lottery_number(known.draw.salt, known.draw.ticket[s], c * known.multiple)
 
 
 @kernel
-def _seats_needed(
-    options: Options, draw: Draw, start: Ints, cutoffs: Records, fewest: Ints, multiple: bool
-) -> Ints:
+def _cutoffs(scenario: Scenario, known: _Resample) -> Records:
+    """Vary one school at a time. A cutoff counts as the loosest with so many seats or fewer."""
+    cutoffs, start = np.empty(known.start[-1], _CUTOFF), known.start
+    for c in range(len(known.fewest)):
+        capacity, (first, end) = known.options.capacity[c], parts_of(known.parts, c)
+        steps = start[first + 1] - start[first]
+        for k in range(steps - 1, -2, -1):  # downwards, which is cheaper; -1 restores the school
+            resize(scenario, c, capacity + (known.fewest[c] + k if k >= 0 else 0))
+            for p in range(first, end if k >= 0 else first):
+                _note_cutoff(scenario, known, c, p, cutoffs[start[p] + k :])
+        for p in range(first, end):
+            for at in range(start[p] + 1, start[p + 1]):
+                if not _clears(cutoffs, at, cutoffs[at - 1].order, cutoffs[at - 1].number):
+                    cutoffs[at] = cutoffs[at - 1]
+    return cutoffs
+
+
+@kernel
+def _seats_needed(known: _Resample, cutoffs: Records) -> Ints:
+    options, start = known.options, known.start
     needed = np.empty(len(options.school), np.int32)
     for s in range(len(options.start) - 1):
         for option in range(options.start[s], options.start[s + 1]):
-            c, tier = options.school[option], options.tier[option]
-            number = lottery_number(draw.salt, s, c * multiple)
-            low, high = start[c], start[c + 1]
-            if _clears(cutoffs, low, tier, number):
-                needed[option] = ALWAYS
-                continue
-            while low < high:
-                middle = (low + high) >> 1
-                if _clears(cutoffs, middle, tier, number):
-                    high = middle
-                else:
-                    low = middle + 1
-            needed[option] = NEVER if low == start[c + 1] else fewest[c] + low - start[c]
+            c, needed[option] = options.school[option], NEVER
+            number = lottery_number(known.draw.salt, s, c * known.multiple)
+            first, end = parts_of(known.parts, c)
+            for p in range(first, end):
+                order, low, high = _order(known, p, option), start[p], start[p + 1]
+                if _clears(cutoffs, low, order, number):
+                    needed[option] = ALWAYS
+                    break
+                while low < high:
+                    middle = (low + high) >> 1
+                    if _clears(cutoffs, middle, order, number):
+                        high = middle
+                    else:
+                        low = middle + 1
+                if low < start[p + 1]:
+                    needed[option] = min(needed[option], known.fewest[c] + low - start[p])
     return needed
 
 

@@ -1,84 +1,102 @@
 """The training scenarios, kept matched under a current plan so that nearby plans are cheap."""
 
 import copy
-import time
 from concurrent.futures import wait
-from typing import Any, NamedTuple
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
-from numba.typed import List
 
 from solver.demand.draws import Source
-from solver.model.market import Chances
-from solver.model.problem import Problem
+from solver.matching.state import TIE_BREAK, goal_total
+from solver.model.problem import Objective, Problem
 from solver.model.rules import Rules
-from solver.runtime.arrays import Flags, Floats, Ints
-from solver.runtime.compiled import kernel, step
+from solver.runtime.arrays import Floats, Ints, rows_of
 from solver.runtime.control import NO_DEADLINE, Control, Deadline, Interrupted, Progress
+from solver.scenarios import walks
+from solver.scenarios.builder import set_objective
 from solver.scenarios.chances import scenario_builder
-from solver.scenarios.scenario import Scenario, match_plan, set_extra_seats
+from solver.scenarios.scenario import Scenario, match_plan
+from solver.scenarios.walks import Trials, Walk
 
 _MOST_RESULTS = 4_000_000  # scenarios × trials in one call of the kernel
 _WORK_PER_CALL = 40_000  # stands for the Python around a call, which small samples are made of
-_LEAST_SECONDS = 0.25  # of building before a stop counts, so that small samples stay whole
+_WORK_PER_SCHOOL = 4  # likewise, for its passes over whole plans
 _WORTH_THREADS = 30_000  # work below which handing over to threads takes longer than it saves
 
 
-class Trials(NamedTuple):
-    """Plans near the current one. Trial t sets school[i] to level[i] for i in its range."""
-
-    start: Ints
-    school: Ints
-    level: Ints
-
-    @classmethod
-    def of(cls, school: Ints, level: Ints) -> "Trials":
-        """Return a trial per row of the two arrays, or per element if they are flat."""
-        width = school.shape[1] if school.ndim == 2 else 1
-        return cls(np.arange(len(school) + 1) * width, school.ravel(), level.ravel())
-
-    def part(self, first: int, end: int) -> "Trials":
-        start = self.start[first : end + 1]
-        changes = slice(start[0], start[-1])
-        return Trials(start - start[0], self.school[changes], self.level[changes])
-
-
 class Sample:
-    """Values include the price of spending. Plans are in the units of `rules`."""
+    """Plans are in the units of `rules`. Values include the price of spending and any tie-break."""
 
     def __init__(
         self, problem: Problem, rules: Rules, control: Control, whole: bool = True
     ) -> None:
         """Unless it must be `whole`, a stop leaves it with the scenarios built so far."""
-        started = time.monotonic()
         self.problem, self._rules, self._threads = problem, rules, control.threads
         rules = rules.tightened()
         self.builder = scenario_builder(
             problem, rules.seats(rules.low), rules.seats(rules.high), control
         )
-        source, count = Source(problem.market, problem.sampling), problem.training_scenarios
+        self.source, count = Source(problem), problem.training_scenarios
+        self.units: Ints = np.zeros(problem.market.schools, np.int64)
         self.scenarios: list[Scenario] = []
-        built = self._threads.map(
-            lambda w: self.builder.build_to_keep(source.training(w)), range(count)
-        )
-        for scenario in built:
+        wanted = control.with_grace(0.25).until_stopped(range(count), count if whole else 1)
+        for scenario in self._threads.map(self._matched, wanted):
             self.scenarios.append(scenario)
-            control.report(Progress("preparing", (1 + len(self.scenarios) / count) / 2))
-            if (
-                not whole
-                and time.monotonic() > started + _LEAST_SECONDS
-                and control.stop_requested()
-            ):
-                break
-        self._compiled = _list_of(self.scenarios[0])
+            control.report(Progress("preparing", len(self.scenarios) / count))
+        self._compiled = walks.list_of(self.scenarios[0])
         for scenario in self.scenarios[1:]:
-            _append(self._compiled, scenario)
+            walks.append(self._compiled, scenario)
         self._price = problem.objective.cost_weight * rules.unit_cost
+        self._has_min_use = bool(rules.min_use.any())
+        self._exempt = np.where(rules.min_use > 0, np.maximum(rules.low, 0), rules.high)
         self._work_per_change = float(_WORTH_THREADS)
         self.work = 0
-        self.units: Ints = np.zeros(problem.market.schools, np.int64)
-        self.value = self.baseline = self.restart(self.units)
-        self.tolerance = 1e-11 * (self.baseline + problem.objective.cost_weight * rules.budget)
+        self._take_baseline()
+
+    def _matched(self, w: int) -> Scenario:
+        scenario = self.builder.build_to_keep(self.source.training(w))
+        match_plan(scenario, self.builder.chances, self.units)
+        return scenario
+
+    def _take_baseline(self) -> None:
+        costs = [each.matching.ledger[0]["cost"] for each in self.scenarios]
+        self.value = self.baseline = float(np.mean(costs))
+        self.goal_baseline = self.goal_value()
+        charge = self.problem.objective.cost_weight * self._rules.budget
+        self.tolerance = 1e-11 * (self.baseline + charge)
+
+    def aim_at(self, objective: Objective) -> None:
+        """Change the cost of having no place, or between the goals that need no true ranks."""
+        if objective is not self.problem.objective:
+            self.problem = replace(self.problem, objective=objective)
+            for scenario in self.scenarios:
+                set_objective(scenario.matching, objective)
+            self.restart(np.zeros_like(self.units))
+            self._take_baseline()
+
+    def goal_value(self) -> float:
+        """Return the current value without its tie-break."""
+        if self.problem.objective.goal == "rank":
+            return self.value
+        totals = self._threads.map(lambda each: goal_total(each.matching), self.scenarios)
+        return float(np.mean(list(totals))) + float((self.units * self._price).sum())
+
+    def most_tie_break(self) -> float:
+        """Return an amount that the tie-break of no plan passes."""
+        if self.problem.objective.goal == "rank":
+            return 0.0
+        totals = []
+        for matching, _, _ in self.scenarios:
+            length = np.diff(matching.students["first"], append=len(matching.entries))
+            totals.append((matching.weights[matching.students["group"]] * (length + 1)).sum())
+        return TIE_BREAK * float(np.mean(totals))
+
+    def mean_unassigned(self) -> float:
+        return float(np.mean([each.matching.ledger[0]["unassigned"] for each in self.scenarios]))
+
+    def most_applicants(self, so_far: bool) -> Ints:
+        return walks.most_applicants(self._compiled, len(self.scenarios), so_far)
 
     def restart(self, units: Ints) -> float:
         """Make this the current plan by deferred acceptance from scratch, and return its value."""
@@ -89,7 +107,7 @@ class Sample:
         return self.value
 
     def first(self, count: int) -> "Sample":
-        """Return a sample of the first scenarios. They are shared: restart this one afterwards."""
+        """Return a sample that shares the first scenarios. Leave it at this one's plan."""
         few = copy.copy(self)
         few.scenarios = self.scenarios[:count]
         few.restart(self.units)
@@ -105,37 +123,76 @@ class Sample:
         return self.value
 
     def changes(self, trials: Trials, deadline: Deadline) -> Floats:
-        """Return each trial's value less the current one. Alike trials in a row are fastest."""
+        """Return each trial's value less the current one. Alike trials in a row are fastest.
+
+        It is infinite where a school that the trial changes would break `min_use`.
+        """
         count, size = len(trials.start) - 1, max(1, _MOST_RESULTS // len(self.scenarios))
         parts = (trials.part(first, first + size) for first in range(0, count, size))
         return np.concatenate([np.zeros(0), *(self._run(p, deadline, stay=False) for p in parts)])
 
+    def breaks_min_use(self, units: Ints) -> bool:
+        if not self._has_min_use:
+            return False
+        current = self.units
+        self.move_to(units)
+        underused = self._underused()[0]
+        self.move_to(current)
+        return len(underused) > 0
+
+    def drop_underused(self) -> None:
+        """Take last units off the current plan, the emptiest first, until it keeps `min_use`."""
+        while self._has_min_use and len((found := self._underused())[0]):
+            (schools, most_taken), units = found, self.units.copy()
+            ever_used = -(-most_taken // self._rules.seats_per_unit[schools])
+            # A unit that goes sends its students to the others, so only some go at a time.
+            goes = np.arange(len(schools)) <= len(schools) // 4
+            fewer = np.minimum(units[schools] - goes, ever_used)
+            units[schools] = np.maximum(fewer, self._exempt[schools])
+            self.move_to(units)
+
+    def _underused(self) -> tuple[Ints, Ints]:
+        """Return the schools that break `min_use`, worst first, and their most seats ever taken."""
+        schools = np.flatnonzero(self.units > self._exempt)
+        taken = walks.seats_taken(self._compiled, len(self.scenarios), schools)
+        shortfall = self._shortfall(schools, self.units[schools], taken)
+        worst = np.argsort(-shortfall, kind="stable")[: (shortfall > 0).sum()]
+        return schools[worst], taken.max(axis=0)[worst]
+
+    def _shortfall(self, school: Ints, level: Ints, taken: Ints) -> Floats:
+        size = self._rules.seats_per_unit[school]
+        use = np.maximum(taken - (level - 1) * size, 0).mean(axis=0) / size
+        return np.where(level > self._exempt[school], self._rules.min_use[school] - use - 1e-9, 0)
+
     def _run(self, trials: Trials, deadline: Deadline, stay: bool) -> Floats:
         deadline.check()
-        school = np.array(trials.school, np.int64)
+        school, count = np.array(trials.school, np.int64), len(self.scenarios)
         seats = np.array(trials.level * self._rules.seats_per_unit[school], np.int64)
         start, current = np.array(trials.start, np.int64), self._rules.seats(self.units)
-        found = np.empty((len(self.scenarios), len(start) - 1))
-        walk = _Walk(Trials(start, school, seats), current, stay, np.zeros(1, np.bool_), found)
+        found = np.empty((count, len(start) - 1))
+        taken = np.empty((count * (self._has_min_use and not stay), len(school)), np.int32)
+        halt = np.zeros(1, np.bool_)
+        walk = Walk(Trials(start, school, seats), current, stay, halt, found, taken)
         work = self._walk_everywhere(walk, deadline)
-        self.work += work + _WORK_PER_CALL
+        self.work += work + _WORK_PER_CALL + _WORK_PER_SCHOOL * len(current)
         self._work_per_change = work / max(len(school), 1)
         change = np.asarray(found.mean(axis=0))
         if self.problem.objective.cost_weight:
             charges = (trials.level - self.units[school]) * self._price[school]
-            change += np.bincount(np.repeat(np.arange(len(change)), np.diff(start)), charges,
-                                  len(change))  # fmt: skip
+            change += np.bincount(rows_of(start), charges, len(change))
+        if len(taken):
+            change[rows_of(start)[self._shortfall(school, trials.level, taken) > 0]] = np.inf
         return change
 
-    def _walk_everywhere(self, walk: "_Walk", deadline: Deadline) -> int:
+    def _walk_everywhere(self, walk: Walk, deadline: Deadline) -> int:
         shared = self._compiled, self.builder.chances, walk
         changes, count = len(walk.trials.school), len(self.scenarios)
         if changes < 512 and changes * self._work_per_change < _WORTH_THREADS:
-            return _walk_scenarios(*shared, 0, count)
+            return walks.walk_scenarios(*shared, 0, count)
         edges = np.linspace(0, count, min(count, self._threads.count) + 1).astype(int).tolist()
         futures = [
-            self._threads.pool.submit(_walk_scenarios, *shared, first, end)
-            for first, end in zip(edges, edges[1:], strict=False)  # noqa: RUF007
+            self._threads.pool.submit(walks.walk_scenarios, *shared, first, end)
+            for first, end in pairwise(edges)
         ]
         try:
             while wait(futures, timeout=0.05).not_done:
@@ -145,52 +202,3 @@ class Sample:
             wait(futures)
             raise
         return sum(future.result() for future in futures)
-
-
-class _Walk(NamedTuple):
-    trials: Trials  # in extra seats
-    current: Ints
-    stay: bool  # whether to remain at the last trial
-    halt: Flags  # set from outside to give up and return to the current plan
-    found: Floats  # scenarios × trials
-
-
-@kernel
-def _list_of(scenario: Scenario) -> Any:
-    """Built inside kernels, since the list's Python methods compile anew in every process."""
-    scenarios = List()
-    scenarios.append(scenario)
-    return scenarios
-
-
-@kernel
-def _append(scenarios: Any, scenario: Scenario) -> None:
-    scenarios.append(scenario)
-
-
-@step
-def _walk(scenario: Scenario, chances: Chances, walk: _Walk, w: int, target: Ints) -> None:
-    """Go from trial to trial. The matching depends on the plan alone, so nothing is undone."""
-    start, school, level = walk.trials
-    count, ledger = len(start) - 1, scenario.matching.ledger[0]
-    ledger.cost, ledger.work = 0.0, 0
-    for t in range(count if walk.stay else count + 1):
-        returning = t == count or walk.halt[0]
-        previous, end = start[max(t - 1, 0)], start[t if returning else t + 1]
-        for i in range(previous, end):
-            target[school[i]] = walk.current[school[i]] if i < start[t] else level[i]
-        for i in range(previous, end):
-            set_extra_seats(scenario, chances, school[i], target[school[i]])
-        if returning:
-            return
-        walk.found[w, t] = ledger.cost
-
-
-@kernel
-def _walk_scenarios(scenarios: Any, chances: Chances, walk: _Walk, first: int, end: int) -> int:
-    work, target = 0, np.empty(len(walk.current), np.int64)
-    for w in range(first, end):
-        scenario = scenarios[w]
-        _walk(scenario, chances, walk, w, target)
-        work += scenario.matching.ledger[0].work
-    return work

@@ -9,9 +9,11 @@ from solver.behavior.lists import Choices, choose
 from solver.matching.chains import fill_vacancies, set_seats, withdraw
 from solver.matching.deferred_acceptance import match_afresh, propose
 from solver.matching.state import Matching
+from solver.model.admissions import STAY
 from solver.model.market import Chances
-from solver.runtime.arrays import Ints
+from solver.runtime.arrays import Floats, Ints
 from solver.runtime.compiled import kernel, step
+from solver.scenarios.division import Division, parts_of, seats_of_part
 
 NEVER = 2**31 - 1
 
@@ -19,6 +21,28 @@ NEVER = 2**31 - 1
 class Scenario(NamedTuple):
     matching: Matching
     choices: Choices
+    division: Division
+
+
+@step
+def school_at(scenario: Scenario, e: int) -> int:
+    """Return the whole school of an entry."""
+    c: int = scenario.matching.entries[e].school
+    if len(scenario.division.parts.rules):
+        c = scenario.division.parts.rules[c].school
+    return c
+
+
+@step
+def taken_at(scenario: Scenario, c: int) -> int:
+    """Return a whole school's extra seats, less the free seats that anyone could have."""
+    parts, school = scenario.division.parts, scenario.division.schools[c]
+    taken: int = school.seats - school.capacity
+    first, end = parts_of(parts, c)
+    for p in range(first, end):
+        if len(parts.rules) == 0 or (parts.rules[p].shared and parts.rules[p].tag != STAY):
+            taken -= scenario.matching.schools[p].seats - scenario.matching.schools[p].filled
+    return taken
 
 
 @step
@@ -36,47 +60,86 @@ def _update_belief(choices: Choices, chances: Chances, slot: int, extra: int) ->
 
 
 @step
-def _write_list(matching: Matching, choices: Choices, s: int) -> None:
-    taste, e = choices.tastes[s], matching.students[s].first
-    for i in range(taste.end - taste.first):
-        if choices.chosen[i]:
-            candidate = choices.candidates[taste.first + i]
-            matching.entries[e].school, matching.entries[e].slot = candidate.school, candidate.slot
-            e += 1
+def _route(scenario: Scenario, i: int) -> tuple[int, int]:
+    """Return the first slot that candidate i tries, and how many it tries."""
+    division = scenario.division
+    if len(division.parts.rules) == 0:
+        return scenario.choices.candidates[i].slot, 1
+    first = division.first_route[i]
+    return division.routes[first].slot, division.first_route[i + 1] - first
 
 
 @step
-def _changes_applications(matching: Matching, choices: Choices, s: int) -> bool:
+def write_list(scenario: Scenario, s: int) -> None:
+    """Make the chosen candidates a student's entries."""
+    matching, choices, division = scenario
+    taste, e, rank = choices.tastes[s], matching.students[s].first, 1
+    for i in range(taste.first, taste.end):
+        if choices.chosen[i - taste.first]:
+            candidate = choices.candidates[i]
+            for r in range(_route(scenario, i)[1]):
+                entry = matching.entries[e]
+                entry.school, entry.slot = candidate.school, candidate.slot
+                if len(division.parts.rules):
+                    route = division.routes[division.first_route[i] + r]
+                    entry.school, entry.slot = route.school, route.slot
+                if len(matching.ranks):
+                    ranks = matching.ranks[e + s]
+                    ranks.listed, ranks.true = rank, candidate.true_rank
+                e += 1
+            rank += 1
+    matching.students[s].end = e
+    if len(matching.ranks):
+        matching.ranks[e + s].listed, matching.ranks[e + s].true = rank, taste.acceptable + 1
+
+
+@step
+def _changes_applications(scenario: Scenario, s: int) -> bool:
     """Whether the chosen list differs from the reported one at or above the student's place."""
+    matching, choices, _ = scenario
     taste, student = choices.tastes[s], matching.students[s]
     e = student.first
-    for i in range(taste.end - taste.first):
-        if choices.chosen[i]:
-            if matching.entries[e].slot != choices.candidates[taste.first + i].slot:
+    for i in range(taste.first, taste.end):
+        if choices.chosen[i - taste.first]:
+            slot, width = _route(scenario, i)
+            if matching.entries[e].slot != slot:
                 return True
-            if e == student.at:
+            e += width
+            if e > student.at:
                 break
-            e += 1
     return False
 
 
 @step
-def _is_listed(matching: Matching, s: int, slot: int) -> bool:
-    listed = False
+def _is_listed(scenario: Scenario, s: int, candidate: int) -> bool:
+    matching, slot, listed = scenario.matching, _route(scenario, candidate)[0], False
     for e in range(matching.students[s].first, matching.students[s].end):
         listed |= matching.entries[e].slot == slot
     return listed
 
 
 @step
+def resize(scenario: Scenario, c: int, seats: int) -> None:
+    """Give a whole school so many seats, and keep the matching stable on the present lists."""
+    parts, left = scenario.division.parts, seats
+    first, end = parts_of(parts, c)
+    for p in range(first, end):
+        size = seats_of_part(parts, p, seats, left) if len(parts.rules) else seats
+        left -= size
+        if size != scenario.matching.schools[p].seats:
+            set_seats(scenario.matching, p, size)
+    scenario.division.schools[c].seats = seats
+
+
+@step
 def set_extra_seats(scenario: Scenario, chances: Chances, c: int, extra: int) -> None:
     """Change one school, and with it the lists of those whose chance there changes."""
-    matching, choices = scenario
-    school = matching.schools[c]
+    matching, choices, division = scenario
+    school = division.schools[c]
     if school.capacity + extra == school.seats:
         return
     grows = school.capacity + extra > school.seats
-    set_seats(matching, c, school.capacity + extra)
+    resize(scenario, c, school.capacity + extra)
     if len(choices.beliefs) == 0:
         return
     matching.ledger[0].work += (school.end - school.first) >> 3
@@ -84,50 +147,67 @@ def set_extra_seats(scenario: Scenario, chances: Chances, c: int, extra: int) ->
         if choices.beliefs[slot].since <= extra < choices.beliefs[slot].until:
             continue
         _update_belief(choices, chances, slot, extra)
-        s = matching.owner[slot]
+        s = division.applicant[slot]
         matching.ledger[0].work += 3
         # An unlisted school that gets harder stays off. Under ieum, a listed one that gets
         # easier changes nothing either; under ceum it may embolden the rest of the list.
-        if _is_listed(matching, s, slot) == grows and (not grows or choices.model == IEUM):
+        listed = _is_listed(scenario, s, choices.beliefs[slot].candidate)
+        if listed == grows and (not grows or choices.model == IEUM):
             continue
-        length = matching.students[s].end - matching.students[s].first
-        choose(choices, s, length)
-        matching.ledger[0].work += (length * (choices.tastes[s].end - choices.tastes[s].first)) >> 1
-        moves = _changes_applications(matching, choices, s)
+        choose(choices, s)
+        count = choices.tastes[s].end - choices.tastes[s].first
+        matching.ledger[0].work += (choices.list_limit * count) >> 1
+        moves = _changes_applications(scenario, s)
         if moves:
             withdraw(matching, s, -1)
             fill_vacancies(matching)
-        _write_list(matching, choices, s)
+        write_list(scenario, s)
         if moves:
             propose(matching, s, matching.students[s].first)
 
 
 @step
-def _choose_lists(scenario: Scenario, chances: Chances, extra: Ints) -> None:
-    matching, choices = scenario
+def _set_all_seats(scenario: Scenario, extra: Ints) -> None:
+    matching, _, division = scenario
     for c in range(len(extra)):
-        school = matching.schools[c]
-        school.seats = school.capacity + extra[c]
-        if len(choices.beliefs):
-            for slot in range(school.first, school.end):
-                if not choices.beliefs[slot].since <= extra[c] < choices.beliefs[slot].until:
-                    _update_belief(choices, chances, slot, extra[c])
-    if len(choices.beliefs):
-        for s in range(len(matching.students)):
-            choose(choices, s, matching.students[s].end - matching.students[s].first)
-            _write_list(matching, choices, s)
+        seats = left = division.schools[c].capacity + extra[c]
+        division.schools[c].seats = seats
+        if len(division.parts.rules):
+            for p in range(division.parts.first[c], division.parts.first[c + 1]):
+                matching.schools[p].seats = seats_of_part(division.parts, p, seats, left)
+                left -= matching.schools[p].seats
+
+
+@step
+def _choose_lists(scenario: Scenario, chances: Chances, extra: Ints) -> None:
+    choices = scenario.choices
+    for c in range(len(extra)):
+        for slot in range(scenario.division.schools[c].first, scenario.division.schools[c].end):
+            if not choices.beliefs[slot].since <= extra[c] < choices.beliefs[slot].until:
+                _update_belief(choices, chances, slot, extra[c])
+    for s in range(len(choices.tastes)):
+        choose(choices, s)
+        write_list(scenario, s)
 
 
 @kernel
 def match_plan(scenario: Scenario, chances: Chances, extra: Ints) -> float:
     """Choose every list and run deferred acceptance from the start. Return the cost."""
-    _choose_lists(scenario, chances, extra)
+    _set_all_seats(scenario, extra)
+    if len(scenario.choices.beliefs):
+        _choose_lists(scenario, chances, extra)
     match_afresh(scenario.matching, np.empty(len(scenario.matching.students), np.int32))
     return float(scenario.matching.ledger[0].cost)
 
 
 @kernel
-def change_plan(scenario: Scenario, chances: Chances, extra: Ints) -> None:
-    """Reach the same matching from the current one, by following only the plans' differences."""
-    for c in range(len(extra)):
-        set_extra_seats(scenario, chances, c, extra[c])
+def change_plan(scenario: Scenario, chances: Chances, schools: Ints, extra: Ints) -> Floats:
+    """Give these schools these extra seats in turn, by following only what each step changes.
+
+    Return the cost and the number of unassigned students after each step.
+    """
+    found, ledger = np.empty((len(schools), 2)), scenario.matching.ledger[0]
+    for i in range(len(schools)):
+        set_extra_seats(scenario, chances, schools[i], extra[i])
+        found[i, 0], found[i, 1] = ledger.cost, ledger.unassigned
+    return found

@@ -11,7 +11,8 @@ from solver.model.rules import Rules
 from solver.model.strategy import Auto, Search
 from solver.runtime.control import NO_DEADLINE, Control
 from solver.runtime.threads import Threads
-from solver.scenarios.sample import Sample, Trials
+from solver.scenarios.sample import Sample
+from solver.scenarios.walks import Trials
 from tests.support import oracle
 from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved
 

@@ -1,9 +1,14 @@
 """Markets for the solver's tests."""
 
 from dataclasses import replace
+from itertools import pairwise
+from typing import get_args
 
 import numpy as np
 
+from solver.analysis.evaluation import Candidate, Experiment, Extent
+from solver.demand.draws import Stream
+from solver.model.admissions import Admissions, Reserve
 from solver.model.market import (
     Chances,
     Market,
@@ -11,8 +16,9 @@ from solver.model.market import (
     RankedLists,
     Segments,
     SuppliedScenarios,
+    Tags,
 )
-from solver.model.problem import Behavior, Objective, Problem, Sampling
+from solver.model.problem import Behavior, Goal, Objective, Problem, Sampling
 from solver.model.rules import Rules
 from solver.model.strategy import Strategy
 from solver.runtime.arrays import starts
@@ -78,7 +84,7 @@ def random_problem(seed, model, students=9, schools=4, scenarios=2, plain=False)
         chances=chances,
         segments=Segments(*people, groups=2, areas=2),
     )
-    sampling = Sampling(scenarios=scenarios, evaluation_scenarios=20, seed=seed)
+    sampling = Sampling(scenarios=scenarios, seed=seed)
     problem = Problem(market, Behavior(model, int(rng.integers(1, 4))), sampling=sampling)
     if plain:
         return problem, Rules.plain(schools, 3, 3)
@@ -86,6 +92,62 @@ def random_problem(seed, model, students=9, schools=4, scenarios=2, plain=False)
     objective = Objective(rng.choice([0, 3, 6.5]), weights, rng.choice([0, 0, 0.3]))
     may_remove = model == "um" or chances is None
     return replace(problem, objective=objective), random_rules(rng, market, may_remove)
+
+
+def with_goal_and_limits(problem, rules, seed):
+    """Add a goal, limits by site, and a least use of new units."""
+    rng, schools = np.random.default_rng([seed, 1]), problem.market.schools
+    goal = get_args(Goal)[seed % 4]
+    site = rng.integers(0, 3, schools)
+    committed = np.bincount(site, rules.seats(rules.low), 3).clip(0)
+    limits = committed + np.append(rng.choice([1, 2, 3], 2), np.inf)
+    use = rng.choice([0, 0.1, 0.6, 1]) * np.ones(schools)
+    return (
+        replace(problem, objective=replace(problem.objective, goal=goal)),
+        replace(rules, site=site, site_max_extra=limits, min_use=use),
+    )
+
+
+def with_admissions(problem, seed):
+    """Add tags, reserves of every kind, secured places and last year's lottery."""
+    rng, market = np.random.default_rng([seed, 2]), problem.market
+    student, tag = np.nonzero(rng.random((market.students, 3)) < 0.35)
+    reserves = [
+        Reserve(
+            t,
+            c,
+            *(
+                (int(rng.integers(0, 3)), 0.0)
+                if rng.random() < 0.5
+                else (0, rng.choice([0.2, 0.5]))
+            ),
+            shared=rng.random() < 0.6,
+        )
+        for t in range(3)
+        for c in (None, int(rng.integers(market.schools)))
+        if rng.random() < 0.5
+    ]
+    admissions = Admissions(
+        Tags(starts(np.bincount(student, minlength=market.students)), tag),
+        3,
+        tuple(reserves[i] for i in rng.permutation(len(reserves))),
+        rng.choice(["reserves_first", "open_first"]),
+    )
+    current = [
+        rng.choice(market.school[first:end]) if end > first and rng.random() < 0.3 else -1
+        for first, end in pairwise(market.start)
+    ]
+    market = replace(
+        market,
+        current_school=np.array(current) if seed % 3 else None,
+        lottery_number=rng.integers(0, 5, len(market.school)) * 1.0,
+    )
+    return replace(problem, market=market, admissions=admissions)
+
+
+def evaluated(problem, plans, count, stream=Stream.EVALUATION, detailed=False):
+    candidates = [Candidate(np.array(plan), detailed) for plan in plans]
+    return Experiment(problem, candidates, Extent.exactly(count), stream).run(CONTROL)
 
 
 def random_rules(rng, market, may_remove):

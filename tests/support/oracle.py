@@ -5,6 +5,7 @@ It shares only the random draws with the solver.
 
 import itertools
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -51,18 +52,66 @@ def reported(options, limit, model):
 
 
 def deferred_acceptance(lists, key, seats):
-    """Return each student's school or None, in rounds. A lower key[student, school] wins."""
+    """Return each student's part or None, in rounds. A lower key[student, part] wins."""
     position = [0] * len(lists)
     while True:
-        school = [[*each, None][at] for each, at in zip(lists, position, strict=True)]
+        held = [[*each, None][at] for each, at in zip(lists, position, strict=True)]
         rejected = []
-        for c, room in enumerate(seats):
-            applicants = [s for s, wanted in enumerate(school) if wanted == c]
-            rejected += sorted(applicants, key=lambda s, c=c: key[s, c])[room:]
+        for part, room in seats.items():
+            applicants = [s for s, wanted in enumerate(held) if wanted == part]
+            rejected += sorted(applicants, key=lambda s, part=part: key[s, part])[room:]
         if not rejected:
-            return school
+            return held
         for s in rejected:
             position[s] += 1
+
+
+def reserves_at(problem, c):
+    reserves = problem.admissions.reserves
+    own = {each.tag for each in reserves if each.school == c}
+    return [r for r in reserves if r.school == c or (r.school is None and r.tag not in own)]
+
+
+def seats_by_part(problem, extra):
+    """A part is (school, tag), (school, "open") or (school, "stay")."""
+    seats = {}
+    for c, total in enumerate((problem.market.capacity + extra).tolist()):
+        left = total
+        for each in reserves_at(problem, c):
+            seats[c, each.tag] = min(left, each.seats + int(Fraction(str(each.share)) * total))
+            left -= seats[c, each.tag]
+        seats[c, "open"], seats[c, "stay"] = left, 10**9
+    return seats
+
+
+def tags_of(problem, origin):
+    tags = problem.admissions.tags
+    return set() if tags is None else set(tags.tag[tags.start[origin] : tags.start[origin + 1]])
+
+
+def current_school(market, origin):
+    return -1 if market.current_school is None else market.current_school[origin]
+
+
+def parts_tried(problem, origin, c):
+    reserves, tags = reserves_at(problem, c), tags_of(problem, origin)
+    own = [each.tag for each in reserves if each.tag in tags]
+    first = [*own, "open"] if problem.admissions.fill_order == "reserves_first" else ["open", *own]
+    others = [each.tag for each in reserves if each.tag not in tags and each.shared]
+    stay = ["stay"] * int(current_school(problem.market, origin) == c)
+    return [(c, name) for name in first + others + stay]
+
+
+def key_in(problem, draw, origin, ticket, part):
+    market, (c, name) = problem.market, part
+    first = market.start[origin]
+    option = first + market.school[first : market.start[origin + 1]].tolist().index(c)
+    given = (
+        market.lottery_number[option] if draw.as_given and market.lottery_number is not None else 0
+    )
+    drawn = lottery_number(draw.salt, ticket, c * (market.lottery == "multiple"))
+    newcomer, untagged = current_school(market, origin) != c, name not in tags_of(problem, origin)
+    return newcomer, untagged, market.priority[option], given, drawn
 
 
 @dataclass
@@ -71,8 +120,17 @@ class Student:
     true_order: list
     utility: dict
     listed: list
-    school: int | None = None
+    part: tuple | None = None
     cost: float = 0.0
+    weight: float = 1.0
+
+    @property
+    def school(self):
+        return self.part and self.part[0]
+
+    @property
+    def rank(self):
+        return [*self.listed, None].index(self.school) + 1
 
     @property
     def true_rank(self):
@@ -84,49 +142,86 @@ def chance(chances, option, extra):
     return [chances.value[i] for i in steps if chances.since[i] <= extra][-1]
 
 
+def applicant(problem, draw, s, extra, chances):
+    market, origin = problem.market, draw.origin[s]
+    options = range(market.start[origin], market.start[origin + 1])
+    utility = {int(market.school[o]): max(draw.utility[o], 0) for o in options}
+    current = [c for c in utility if c == current_school(market, origin)]
+    floor = utility[current[0]] if current else 0
+    options = [o for o in options if draw.utility[o] > floor]
+    options.sort(key=lambda o: (-draw.utility[o], lottery_number(draw.salt + 1, s, o)))
+    order = [int(market.school[o]) for o in options]
+    pairs = [
+        (draw.utility[o] - floor, chance(chances, o, extra[c]) if problem.strategic else 1)
+        for o, c in zip(options, order, strict=True)
+    ]
+    positions = reported(pairs, problem.behavior.list_limit or len(order), problem.behavior.model)
+    return Student(origin, order + current, utility, [order[i] for i in positions] + current)
+
+
+def points(student, objective):
+    if objective.goal in ("places", "first_choices"):
+        return student.school is None or (objective.goal == "first_choices" and student.rank > 1)
+    rank = student.rank if objective.goal == "rank" else student.true_rank
+    return max(rank, objective.unassigned_cost) if student.school is None else rank
+
+
 def match(problem, draw, extra, chances=None):
-    market, students, key = problem.market, [], {}
-    chances, model = chances or market.chances, problem.behavior.model
-    for s, origin in enumerate(draw.origin):
-        options = range(market.start[origin], market.start[origin + 1])
-        options = [o for o in options if draw.utility[o] > 0]
-        options.sort(key=lambda o, s=s: (-draw.utility[o], lottery_number(draw.salt + 1, s, o)))
-        order = [int(market.school[o]) for o in options]
-        pairs = [
-            (draw.utility[o], chance(chances, o, extra[c]) if problem.strategic else 1)
-            for o, c in zip(options, order, strict=True)
-        ]
-        positions = reported(pairs, problem.behavior.list_limit or len(order), model)
-        utility = {c: pair[0] for c, pair in zip(order, pairs, strict=True)}
-        students.append(Student(origin, order, utility, [order[i] for i in positions]))
-        for o, c in zip(options, order, strict=True):
-            number = lottery_number(draw.salt, draw.ticket[s], c * (market.lottery == "multiple"))
-            key[s, c] = market.priority[o], number, s
-    schools = deferred_acceptance([s.listed for s in students], key, market.capacity + extra)
-    weights = problem.objective.group_weights
-    for student, school in zip(students, schools, strict=True):
-        student.school = school
-        rank = [*student.listed, None].index(school) + 1
-        rank = max(rank, problem.objective.unassigned_cost) if school is None else rank
-        group = market.segments.student_group[student.origin]
-        student.cost = rank * (1 if weights is None else weights[group])
+    market, weights = problem.market, problem.objective.group_weights
+    chances = chances or market.chances
+    students = [applicant(problem, draw, s, extra, chances) for s in range(len(draw.origin))]
+    lists = [[p for c in s.listed for p in parts_tried(problem, s.origin, c)] for s in students]
+    key = {
+        (s, part): (*key_in(problem, draw, draw.origin[s], draw.ticket[s], part), s)
+        for s, each in enumerate(lists)
+        for part in each
+    }
+    held = deferred_acceptance(lists, key, seats_by_part(problem, extra))
+    for student, part in zip(students, held, strict=True):
+        student.part = part
+        if weights is not None:
+            student.weight = weights[market.segments.student_group[student.origin]]
+        student.cost = student.weight * points(student, problem.objective)
     return students
 
 
+def training_matches(problem, rules, units, chances=None):
+    source, extra = Source(problem), units * rules.seats_per_unit
+    draws = map(source.training, range(problem.training_scenarios))
+    return [match(problem, draw, extra, chances) for draw in draws]
+
+
+def objective_and_rank(problem, rules, units, chances=None):
+    """Return the mean cost by the goal, with the charge for spending, and the mean total rank."""
+    matches = training_matches(problem, rules, units, chances)
+    cost = np.mean([sum(student.cost for student in each) for each in matches])
+    rank = np.mean([sum(student.weight * student.rank for student in each) for each in matches])
+    return cost + problem.objective.cost_weight * (units @ rules.unit_cost), rank
+
+
 def objective(problem, rules, units, chances=None):
-    source, extra = Source(problem.market, problem.sampling), units * rules.seats_per_unit
-    costs = [
-        sum(student.cost for student in match(problem, source.training(w), extra, chances))
-        for w in range(problem.training_scenarios)
-    ]
-    return np.mean(costs) + problem.objective.cost_weight * (units @ rules.unit_cost)
+    return objective_and_rank(problem, rules, units, chances)[0]
+
+
+def keeps_min_use(problem, rules, units, chances=None):
+    new = np.flatnonzero((units > np.maximum(rules.low, 0)) & (rules.min_use > 0))
+    matches = training_matches(problem, rules, units, chances) if len(new) else []
+    seats = seats_by_part(problem, units * rules.seats_per_unit)
+    for c in new:
+        for_anyone = [(c, "open"), *((c, r.tag) for r in reserves_at(problem, c) if r.shared)]
+        room, size = sum(seats[part] for part in for_anyone), rules.seats_per_unit[c]
+        free = [room - sum(student.part in for_anyone for student in each) for each in matches]
+        if np.mean([max(size - each, 0) / size for each in free]) < rules.min_use[c] - 1e-9:
+            return False
+    return True
 
 
 def is_allowed(rules, units):
-    cost = units * rules.unit_cost
+    cost, seats = units * rules.unit_cost, units * rules.seats_per_unit
     return (
         cost.sum() <= rules.budget + 1e-9
         and all(cost[rules.area == a].sum() <= b + 1e-9 for a, b in enumerate(rules.area_budget))
+        and all(seats[rules.site == i].sum() <= most for i, most in enumerate(rules.site_max_extra))
         and all(rules.low <= units)
         and all(units <= rules.high)
     )
@@ -138,5 +233,11 @@ def all_plans(rules):
     return [units for units in plans if is_allowed(rules, units)]
 
 
+def best_objective_and_rank(problem, rules, chances=None):
+    plans = [units for units in all_plans(rules) if keeps_min_use(problem, rules, units, chances)]
+    values = (objective_and_rank(problem, rules, units, chances) for units in plans)
+    return min((round(cost, 9), rank) for cost, rank in values)
+
+
 def optimum(problem, rules, chances=None):
-    return min(objective(problem, rules, units, chances) for units in all_plans(rules))
+    return best_objective_and_rank(problem, rules, chances)[0]

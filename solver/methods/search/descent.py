@@ -4,14 +4,16 @@ Every move is measured alone. Pairs are then tried in order of their summed effe
 guide, since two schools can share their applicants.
 """
 
+import hashlib
+
 import numpy as np
 
 from solver.methods.run import Run
 from solver.methods.search.moves import NEAR, Moves, changed, fits, measure
-from solver.runtime.arrays import Floats, Ints
-from solver.scenarios.sample import Trials
+from solver.runtime.arrays import Floats, Ints, starts
+from solver.scenarios.walks import Trials
 
-_SHORTLIST = 150  # moves of each sign, per area, that are paired at all
+_SHORTLIST = 150  # moves of each sign, per area or site, that are paired at all
 _BATCH = 12
 
 
@@ -19,16 +21,21 @@ class OutOfWork(Exception):
     """The search has done all the work that it may."""
 
 
+def _digest(units: Ints) -> bytes:
+    changed = np.flatnonzero(units)
+    return hashlib.sha256(changed.tobytes() + units[changed].tobytes()).digest()
+
+
 class Descent:
     def __init__(self, run: Run, last_work: float) -> None:
         self._run, self.last_work = run, last_work
-        self._settled: set[int] = set()
+        self._settled: set[tuple[bytes, int, int]] = set()
         self.rating: Floats = np.zeros(len(run.best))  # last known best change per cost of adding
 
     def descend(self, schools: Ints, sizes: Ints, pairs: int) -> None:
         """Move among these schools until none of the `pairs` most promising exchanges helps."""
         sample = self._run.sample
-        while (key := hash((*sample.units.tolist(), len(sizes), pairs))) not in self._settled:
+        while (key := (_digest(sample.units), len(sizes), pairs)) not in self._settled:
             moves = self._measure(schools, sizes)
             improvements = 0
             while (moved := self._improve(moves, pairs)) is not None:
@@ -37,10 +44,13 @@ class Descent:
             if not improvements:
                 self._settled.add(key)
 
+    def check_work(self) -> None:
+        if self._run.sample.work > self.last_work:
+            raise OutOfWork
+
     def _measure(self, schools: Ints, sizes: Ints) -> Moves:
         run, units = self._run, self._run.sample.units[schools]
-        if run.sample.work > self.last_work:
-            raise OutOfWork
+        self.check_work()
         short = len(sizes) == len(NEAR)
         adds = measure(run, schools, run.rules.high[schools] - units, sizes, whole=not short)
         self.rating[schools] = np.inf
@@ -54,29 +64,35 @@ class Descent:
         for first in range(0, len(school), _BATCH):
             part = np.arange(first, min(first + _BATCH, len(school)))
             part = part[np.lexsort((school[part, 1], size[part, 0], school[part, 0]))]
-            trials = Trials.of(school[part], sample.units[school[part]] + size[part])
-            change = sample.changes(trials, run.deadline)
-            if change.min() < -sample.tolerance:
-                best = part[np.argmin(change)]
-                run.try_plan(changed(sample.units, school[best], size[best]))
-                return np.unique(school[best])
+            nonzero = size[part] != 0
+            moved = school[part][nonzero]
+            levels = sample.units[moved] + size[part][nonzero]
+            change = sample.changes(
+                Trials(starts(nonzero.sum(axis=1)), moved, levels), run.deadline
+            )
+            for i in np.argsort(change, kind="stable")[: (change < -sample.tolerance).sum()]:
+                before, best = sample.units, part[i]
+                real = size[best] != 0
+                if run.step_to(changed(before, school[best][real], size[best][real])):
+                    return np.flatnonzero(sample.units != before)
         return None
 
     def _promising(self, moves: Moves, pairs: int) -> tuple[Ints, Ints]:
-        """Return rows of two schools and two sizes. A single move stands twice in its row."""
+        """Return rows of two schools and two sizes. A single move has a second size of 0."""
         rules, sample = self._run.rules, self._run.sample
         helps = moves.change < -sample.tolerance
         single = np.flatnonzero(helps & (moves.size <= rules.room(sample.units)[moves.school]))
         firsts, seconds, effects = [single], [single], [moves.change[single]]
         adds, removals = np.flatnonzero(moves.size > 0), np.flatnonzero(moves.size < 0)
         groups = [(removals, adds)]
-        if rules.has_area_budgets and max(len(adds), len(removals)) > _SHORTLIST:
-            area = rules.area[moves.school]
-            capped = [a for a in np.unique(area[removals]) if rules.area_budget[a] < np.inf]
-            groups += [(removals[area[removals] == a], adds[area[adds] == a]) for a in capped]
+        for ceiling in rules.ceilings[:-1] if max(len(adds), len(removals)) > _SHORTLIST else []:
+            group, blocked = ceiling.group[moves.school], ceiling.spare_units(sample.units)
+            wanting = adds[helps[adds] & (moves.size[adds] > blocked[moves.school[adds]])]
+            for full in np.intersect1d(group[wanting], group[removals]):
+                groups.append((removals[group[removals] == full], adds[group[adds] == full]))
         per_cost = moves.per_cost(rules)
-        for group in groups:
-            down, up = (g[np.argsort(per_cost[g], kind="stable")[:_SHORTLIST]] for g in group)
+        for sides in groups:
+            down, up = (g[np.argsort(per_cost[g], kind="stable")[:_SHORTLIST]] for g in sides)
             down, up = down[:, None], up[None, :]
             allowed = fits(
                 rules,
@@ -90,4 +106,6 @@ class Descent:
         effect = np.concatenate(effects)
         best = np.argsort(effect, kind="stable")[:pairs]  # stable: the same on every processor
         chosen = np.column_stack([np.concatenate(firsts)[best], np.concatenate(seconds)[best]])
-        return moves.school[chosen], moves.size[chosen]
+        size = moves.size[chosen]
+        size[chosen[:, 0] == chosen[:, 1], 1] = 0
+        return moves.school[chosen], size

@@ -11,6 +11,7 @@ from solver.methods.search.moves import NEAR, Moves, changed, long_sizes, measur
 from solver.runtime.arrays import Floats, Ints
 
 _LOOKS = 5  # refreshes per step; the best of these is taken even if a stale rating looks better
+_SCHOOLS_PER_RUN = 100  # among many schools few interact, so a step takes several runs at once
 
 
 def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
@@ -19,64 +20,82 @@ def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
     `known` holds each school's last known change per cost, and spares measuring them all first.
     """
     sample, rules = run.sample, run.rules
-    rating, size = np.full(len(sample.units), np.inf), np.zeros(len(sample.units), np.int64)
-    fresh = np.zeros(len(rating), bool)
+    rating, size = np.full(len(schools), np.inf), np.zeros(len(schools), np.int64)
+    fresh, looks, widest = np.zeros(len(schools), bool), 0, len(schools)
 
     def refresh(which: Ints) -> None:
-        moves = measure(run, which, room[which], long_sizes(run))
-        _rate(run, moves.select(moves.change < -sample.tolerance), which, rating, size)
+        moves = measure(run, schools[which], room[which], long_sizes(run))
+        _rate(run, moves.select(moves.change < -sample.tolerance), schools, which, rating, size)
         fresh[which] = True
 
-    room = rules.room(sample.units)
+    room = rules.room(sample.units)[schools]
     if known is None:
-        refresh(schools)
+        refresh(np.arange(len(schools)))
     else:
-        rating[schools] = known[schools]
+        rating[:] = known[schools]
     while True:
         rating[room == 0] = np.inf
-        best = int(np.argmin(rating))
-        if rating[best] == np.inf:
+        if not len(best := _best(rating, widest)):
             return
-        if not fresh[best]:
-            best_fresh = int(np.argmin(np.where(fresh, rating, np.inf)))
-            if fresh.sum() < _LOOKS or not fresh[best_fresh] or rating[best_fresh] == np.inf:
-                refresh(np.array([best]))
+        if not fresh[best].all():
+            if looks < _LOOKS or not (fresh & (rating < np.inf)).any():
+                refresh(best[~fresh[best]])
+                looks += 1
                 continue
-            best = best_fresh
-        run.try_plan(changed(sample.units, np.array(best), size[best]))
-        room = rules.room(sample.units)
-        fresh[:] = False
+            best = _best(np.where(fresh, rating, np.inf), widest)
+        while len(best) > 1 and not _fits_twice(run, schools[best], size[best]):
+            best = best[: len(best) // 2]  # the last of the money is spent with more care
+        if run.step_to(changed(sample.units, schools[best], size[best])):
+            room, looks = rules.room(sample.units)[schools], 0
+            fresh[:] = False
+        elif len(best) > 1:
+            widest = len(best) // 2
+        else:
+            rating[best] = np.inf
 
 
-def shed(run: Run, spared: int) -> bool:
+def _fits_twice(run: Run, schools: Ints, sizes: Ints) -> bool:
+    """Whether the runs fit, and would fit the total budget twice."""
+    plan = changed(run.sample.units, schools, sizes)
+    return run.rules.allows(plan) and run.rules.slack(changed(plan, schools, sizes)) >= 0
+
+
+def _best(rating: Floats, widest: int) -> Ints:
+    """Return the positions of the lowest finite ratings: as many as one step takes."""
+    rated = np.flatnonzero(rating < np.inf)
+    width = min(widest, len(rated) // _SCHOOLS_PER_RUN)
+    if width <= 1:
+        return rated[[np.argmin(rating[rated])]] if len(rated) else rated
+    rated = rated[rating[rated] <= np.partition(rating[rated], width)[width]]
+    return rated[np.argsort(rating[rated], kind="stable")[:width]]
+
+
+def shed(run: Run, schools: Ints, spared: int) -> bool:
     """Remove the units that are missed least until the plan is allowed. Return whether it is."""
     sample, rules = run.sample, run.rules
-    rating, size = np.full(len(sample.units), np.inf), np.zeros(len(sample.units), np.int64)
-    fresh, rated = np.zeros(len(rating), bool), np.zeros(len(rating), bool)
+    rating, size = np.full(len(schools), np.inf), np.zeros(len(schools), np.int64)
+    fresh, rated = np.zeros(len(schools), bool), np.zeros(len(schools), bool)
     while not rules.allows(sample.units):
-        area_debt = -rules.area_slack(sample.units)[rules.area]
-        debt = area_debt if (area_debt > 0).any() else -rules.slack(sample.units)
-        reach = np.minimum(np.ceil(debt / rules.unit_cost), sample.units - rules.low)
-        reach = np.maximum(reach, 0).astype(np.int64)
-        reach[spared] = 0
-        if not reach.any():
-            return False
+        reach = np.where(schools == spared, 0, rules.excess(sample.units)[schools])
         stale = np.flatnonzero((reach > 0) & ~rated)
         best = int(np.argmin(np.where(reach > 0, rating, np.inf)))
+        if not len(stale) and (reach[best] == 0 or rating[best] == np.inf):
+            return False
         if len(stale) or not fresh[best]:
             which = stale if len(stale) else np.array([best])
-            _rate(run, measure(run, which, -reach[which], NEAR), which, rating, size)
+            moves = measure(run, schools[which], -reach[which], NEAR)
+            _rate(run, moves, schools, which, rating, size)
             fresh[which] = rated[which] = True
             continue
-        sample.move_to(changed(sample.units, np.array(best), size[best]))
+        sample.move_to(changed(sample.units, schools[best], size[best]))
         fresh[:] = False
+    sample.drop_underused()
     return True
 
 
-def _rate(run: Run, moves: Moves, schools: Ints, rating: Floats, size: Ints) -> None:
-    """Note each school's move of lowest change per cost; among equals, the longest."""
-    rating[schools] = np.inf
-    per_cost = moves.per_cost(run.rules)
-    order = np.lexsort((-np.abs(moves.size), per_cost, moves.school))
-    first = order[np.unique(moves.school[order], return_index=True)[1]]
-    rating[moves.school[first]], size[moves.school[first]] = per_cost[first], moves.size[first]
+def _rate(run: Run, moves: Moves, schools: Ints, which: Ints, rating: Floats, size: Ints) -> None:
+    """Note the best move at some of the schools, which are sorted."""
+    rating[which] = np.inf
+    best = moves.best_per_school(run.rules)
+    at = np.searchsorted(schools, best.school)
+    rating[at], size[at] = best.per_cost(run.rules), best.size

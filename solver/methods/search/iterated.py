@@ -4,36 +4,41 @@ The search ends on work counted by the kernels, never on a clock, so it takes th
 every machine.
 """
 
-import contextlib
-
 import numpy as np
 
 from solver.methods.run import Run
+from solver.methods.search.bundles import exchange_bundles
 from solver.methods.search.descent import Descent, OutOfWork
-from solver.methods.search.first_plan import first_plan
+from solver.methods.search.first_plan import contenders, first_plan
 from solver.methods.search.greedy import fill, shed
 from solver.methods.search.moves import NEAR, changed, long_sizes
 from solver.model.strategy import Search
 from solver.runtime.arrays import Ints
+from solver.runtime.notice import Notice
 
 _DESCENT_WORK = 4.0e9  # for the first descent; large markets end within it
 _TOTAL_WORK = 1.3e9  # after which no further kick starts
 _PATIENCE = 20  # kicks without a better plan, for truthful students in a hundred scenarios
+_LARGE, _SLOWER = 200_000, 8  # applications in a scenario; by how much
+_STILL_IMPROVING = 0.003  # of the gain, found in the last quarter of the work
 _RIVALS = 12  # schools without new seats that a quick descent looks at
 
 
 def search(run: Run, settings: Search) -> None:
-    sample, live = run.sample, np.flatnonzero(run.rules.high > run.rules.low)
-    if len(live) == 0:
+    sample, started = run.sample, run.sample.work
+    if len(live := contenders(run)):
+        first_plan(run, live, settings.effort)
+    if len(live := np.union1d(live, np.flatnonzero(run.best != run.rules.low))) == 0:
         return
-    started = sample.work
-    first_plan(run, live, settings.effort)
     sample.move_to(run.best)
-    descent = Descent(run, last_work=sample.work + _DESCENT_WORK * settings.effort)
-    with contextlib.suppress(OutOfWork):
+    # Work is slower where the scenarios lie far outside the cache, and there it also buys least.
+    effort = settings.effort / (_SLOWER if len(sample.scenarios[0].matching.owner) > _LARGE else 1)
+    descent = Descent(run, last_work=sample.work + _DESCENT_WORK * effort)
+    try:
         descent.descend(live, NEAR, pairs=48)
-        descent.last_work = started + _TOTAL_WORK * settings.effort
-        descent.descend(live, long_sizes(run), pairs=96)
+        _exchange_bundles(run, descent, live)
+        descent.last_work = started + _TOTAL_WORK * effort
+        _descend_fully(run, descent, live)
         # Strategic lists and few scenarios both make a rougher landscape.
         roughness = max(2 if sample.problem.strategic else 1, (100 / len(sample.scenarios)) ** 0.55)
         patience = settings.effort * _PATIENCE * roughness
@@ -42,6 +47,30 @@ def search(run: Run, settings: Search) -> None:
             failures = 0 if _kick_helps(run, descent, live) else failures + 1
             spent = (sample.work - started) / (descent.last_work - started)
             run.report(max(spent, failures / patience))
+    except OutOfWork:
+        _warn_if_still_improving(run, started)
+
+
+def _descend_fully(run: Run, descent: Descent, live: Ints) -> None:
+    descent.descend(live, long_sizes(run), pairs=96)
+    _exchange_bundles(run, descent, live)
+
+
+def _exchange_bundles(run: Run, descent: Descent, live: Ints) -> None:
+    while exchange_bundles(run, descent, live):
+        descent.descend(live, NEAR, pairs=48)
+
+
+def _warn_if_still_improving(run: Run, started: int) -> None:
+    lately = run.sample.work - (run.sample.work - started) / 4
+    earlier = min(value for work, value in run.history if work <= lately)
+    gain = run.sample.baseline - run.best_value
+    if earlier - run.best_value > _STILL_IMPROVING * abs(gain):
+        text = (
+            "The search ran out of work while its plan was still improving. The method 'search'"
+            " with a higher 'effort', such as 4, may find a better one."
+        )
+        run.warnings.append(Notice("search_unfinished", text))
 
 
 def _kick_helps(run: Run, descent: Descent, live: Ints) -> bool:
@@ -53,7 +82,7 @@ def _kick_helps(run: Run, descent: Descent, live: Ints) -> bool:
     if run.best_value >= record - run.sample.tolerance:
         return False
     run.sample.move_to(run.best)
-    descent.descend(live, long_sizes(run), pairs=96)
+    _descend_fully(run, descent, live)
     return True
 
 
@@ -75,6 +104,7 @@ def _empty_and_refill(run: Run, descent: Descent, live: Ints) -> bool:
         return False
     emptied = run.rng.permutation(givers)[: run.rng.integers(1, 4)]
     run.sample.move_to(changed(units, emptied, (floor - units)[emptied]))
+    run.sample.drop_underused()
     fill(run, np.setdiff1d(live, emptied), descent.rating)
     return True
 
@@ -89,7 +119,7 @@ def _force_a_long_run(run: Run, descent: Descent, live: Ints) -> bool:
     school = rng.choice(takers)
     size = round((run.rules.high[school] - units[school]) ** np.sqrt(rng.random()))
     run.sample.move_to(changed(units, np.array(school), np.array(size)))
-    if not shed(run, spared=school):
+    if not shed(run, live, spared=school):
         return False
     run.offer(run.sample.units, run.sample.value)
     return True

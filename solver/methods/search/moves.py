@@ -7,7 +7,7 @@ import numpy as np
 from solver.methods.run import Run
 from solver.model.rules import MOST_SEATS, Rules
 from solver.runtime.arrays import Flags, Floats, Ints, ranges
-from solver.scenarios.sample import Trials
+from solver.scenarios.walks import Trials
 
 
 def _sizes(every_size_to: int, growth: float) -> Ints:
@@ -43,6 +43,11 @@ class Moves(NamedTuple):
         """The change per unit of money spent or freed."""
         return np.asarray(self.change / np.abs(self.cost(rules)), np.float64)
 
+    def best_per_school(self, rules: Rules) -> "Moves":
+        """Return each school's move of lowest change per cost; among equals, the longest."""
+        order = np.lexsort((-np.abs(self.size), self.per_cost(rules), self.school))
+        return self.select(order[np.diff(self.school[order], prepend=-1) != 0])
+
 
 def long_sizes(run: Run) -> Ints:
     """One scenario has sharp steps in its gains. A mean of many is smooth, and dearer to probe."""
@@ -62,15 +67,19 @@ def measure(run: Run, schools: Ints, reach: Ints, sizes: Ints, whole: bool = Tru
 
 def fits(rules: Rules, units: Ints, a: Ints, size_a: Ints, b: Ints, size_b: Ints) -> Flags:
     """Whether the rules allow moves at two different schools together. Arguments broadcast."""
-    cost_a, cost_b = size_a * rules.unit_cost[a], size_b * rules.unit_cost[b]
-    allowed = (a != b) & (cost_a + cost_b <= rules.slack(units))
+    allowed = a != b
     for school, size in ((a, size_a), (b, size_b)):
         level = units[school] + size
         allowed = allowed & (level >= rules.low[school]) & (level <= rules.high[school])
-    if rules.has_area_budgets:
-        slack, shared = rules.area_slack(units), rules.area[a] == rules.area[b]
-        allowed &= cost_a + shared * cost_b <= slack[rules.area[a]]
-        allowed &= cost_b + shared * cost_a <= slack[rules.area[b]]
+    for ceiling in rules.ceilings:
+        (group, weight, _), slack = ceiling, ceiling.slack(units)
+        load_a, load_b = size_a * weight[a], size_b * weight[b]
+        if len(slack) == 1:
+            allowed = allowed & (load_a + load_b <= slack[0])
+        else:
+            shared = group[a] == group[b]
+            allowed = allowed & (load_a + shared * load_b <= slack[group[a]])
+            allowed &= load_b + shared * load_a <= slack[group[b]]
     return np.asarray(allowed)
 
 

@@ -1,0 +1,84 @@
+"""What to expect of a plan next year.
+
+Simulated years are made of the very students that the plan was fitted to, so they flatter it.
+Rehearsals measure by how much, and each effect is scaled by the share that they bore out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analysis.outcomes import Effect, Evaluation
+from solver.analysis.tally import Metric
+from solver.runtime.arrays import Floats, Ints
+
+_TAIL = 0.1  # of the years, on each side of a range
+_LEAST_PROMISE = 0.05  # students or points; a smaller one says nothing of what is kept
+_MOST_KEPT = 1.1  # above 1 where the noise of two years wastes more seats than that of one
+
+ALL_KEPT = np.ones(len(Effect))
+
+
+class Range(NamedTuple):
+    expected: float
+    low: float
+    high: float
+
+
+def range_of(values: Floats) -> Range:
+    """The mean of a lopsided figure can lie outside 8 years in 10; the range then reaches it."""
+    mean, (low, high) = float(values.mean()), np.quantile(values, [_TAIL, 1 - _TAIL])
+    return Range(mean, min(float(low), mean), max(float(high), mean))
+
+
+def share_kept(promised: Floats, real: Floats) -> Floats:
+    """Return, per Effect, how much of the rehearsals' mean promise came true."""
+    telling = promised > _LEAST_PROMISE
+    return np.where(telling, np.clip(real / np.where(telling, promised, 1), 0, _MOST_KEPT), 1.0)
+
+
+def presumed_fit(plan: Floats, rule: Floats, searched: Floats) -> float:
+    """Return how closely a plan of unknown origin is taken to be fitted to the lists, from 0 to 1.
+
+    Arguments are effects per money spent. Only fitting beats a rule of thumb on these lists, so a
+    plan counts as fitted as far as it comes from the rule's effects towards a searched plan's.
+    """
+    lead, possible = ((each - rule)[[Effect.GAIN, Effect.PLACED]] for each in (plan, searched))
+    shares = np.where(possible > 0, lead / np.where(possible > 0, possible, 1), lead > 0)
+    return float(np.clip(shares.max(), 0, 1))
+
+
+def yearly_figures(
+    years: Evaluation, extra_seats: Ints, kept: Floats, steady: Evaluation | None
+) -> dict[str, Floats]:
+    """Return each figure of the forecast in each simulated year.
+
+    Resampling adds noise to lists that have their own, which leaves more students without a place.
+    So the baseline is moved to its mean in `steady`, whose years are not resampled.
+    """
+    outcome, raw = years.of(extra_seats), years.effects(extra_seats)
+    # Only what a plan brings is flattered. What it takes away is left as it is.
+    effects = np.where(raw > 0, raw * kept, raw)
+    placed, first = effects[:, Effect.PLACED], effects[:, Effect.FIRST_CHOICES]
+    entering = outcome[Metric.ENTERING] - raw[:, Effect.PLACED] + placed
+    unassigned, first_before = years.baseline[Metric.UNASSIGNED], years.baseline.first_choices
+    if steady:
+        unassigned = _moved(unassigned, steady.baseline[Metric.UNASSIGNED], entering)
+        first_before = _moved(first_before, steady.baseline.first_choices, -first)
+    return {
+        "gain": effects[:, Effect.GAIN],
+        "entering": entering,
+        "improving": effects[:, Effect.IMPROVING],
+        "worse_off": outcome[Metric.WORSE_OFF],
+        "placed": placed,
+        "baseline_unassigned": unassigned,
+        "unassigned": unassigned - placed,
+        "baseline_first_choices": first_before,
+        "first_choices": first_before + first,
+        "more_first_choices": first,
+    }
+
+
+def _moved(values: Floats, steady: Floats, least: Floats) -> Floats:
+    moved: Floats = np.maximum(values - values.mean() + steady.mean(), np.maximum(least, 0))
+    return moved
