@@ -45,3 +45,4 @@ class Done:
 class Failed:
     reason: str
     retry: bool = False  # whether another attempt may fare better
+    code: str = "job_failed"

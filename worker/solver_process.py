@@ -1,25 +1,46 @@
 """The process that computes. Killing it ends any phase at once and frees all its memory."""
 
+import io
 import logging
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 
+import numpy as np
+
 from app import logs
+from app.planning.parts import FINAL
 from app.planning.warnings import request_warnings
-from app.schemas.requests import EvaluateJob, MatchJob, StudyJob, SweepJob, stored_request
+from app.schemas.requests import MatchJob
 from app.schemas.results import AnyResult
 from app.settings import Settings
 from app.store.result_rows import rows_of
 from app.store.result_tables import Rows
 from solver.runtime.control import Control, TooLarge
+from solver.runtime.notice import Notice
 from solver.runtime.threads import Threads
 from solver.warm_up import warm_up
 from worker.messages import READY, STOP, Done, Failed, Task
-from worker.runners.evaluate import run_evaluate
+from worker.runners.backtest import BacktestRunner
+from worker.runners.evaluate import EvaluateRunner
 from worker.runners.match import run_match
-from worker.runners.plan import run_plan
-from worker.runners.study import run_study
-from worker.runners.sweep import run_sweep
+from worker.runners.plan import PlanRunner
+from worker.runners.runner import Runner
+from worker.runners.study import StudyRunner
+from worker.runners.sweep import SweepRunner
+from worker.runners.target import TargetRunner
+from worker.runners.tradeoff import TradeoffRunner
+from worker.runners.warnings import market_warnings
 from worker.runners.work import Work
+
+_RUNNERS: dict[str, Callable[[Work], Runner]] = {
+    "plan": PlanRunner,
+    "target": TargetRunner,
+    "evaluate": EvaluateRunner,
+    "sweep": SweepRunner,
+    "study": StudyRunner,
+    "tradeoff": TradeoffRunner,
+    "backtest": BacktestRunner,
+}
 
 log = logging.getLogger(__name__)
 
@@ -42,9 +63,10 @@ def _outcome(task: Task, connection: Connection, threads: Threads) -> Done | Fai
     try:
         return run(Work(task, control, connection.send))
     except TooLarge as error:
-        return Failed(f"{error} A job's memory has {task.limits.describe('max_memory_mb')}.")
+        limit = task.limits.describe("max_memory_mb")
+        return Failed(f"{error} A job's memory has {limit}.", code="too_large")
     except MemoryError:
-        return Failed("it ran out of memory", retry=True)
+        return Failed("it ran out of memory", retry=True, code="out_of_memory")
     except Exception as error:
         log.exception("A job failed", extra={"job_id": task.job_id, "part": task.part})
         return Failed(
@@ -53,21 +75,20 @@ def _outcome(task: Task, connection: Connection, threads: Threads) -> Done | Fai
 
 
 def run(work: Work) -> Done:
-    request = stored_request(work.task.request)
-    result: AnyResult | None
+    request = work.request
+    result: AnyResult
     rows: Rows = {}
-    match request:
-        case MatchJob():
-            result, rows["assignments"] = run_match(work, request)
-        case EvaluateJob():
-            result = run_evaluate(work, request)
-        case SweepJob():
-            result = run_sweep(work, request)
-        case StudyJob():
-            result = run_study(work, request)
-        case _:
-            result = run_plan(work, request)
-    if result is None:
-        return Done(work.update())
-    result.warnings += [*request_warnings(request, work.outline), *work.outline.assumptions]
+    if isinstance(request, MatchJob):
+        result, rows = run_match(work, request)
+    else:
+        runner = _RUNNERS["target" if getattr(request, "target", None) else request.kind](work)
+        if work.task.part != FINAL:
+            np.savez(
+                handover := io.BytesIO(), allow_pickle=False, **runner.run_part(work.task.part)
+            )
+            return Done(work.update(), handover=handover.getvalue())
+        result = runner.finish()
+    result.final = True
+    result.warn(*request_warnings(request, work.outline), *market_warnings(work))
+    result.warn(*(Notice("assumption", text) for text in work.outline.assumptions))
     return Done(work.update(), result.model_dump_json(), rows | rows_of(request, result))

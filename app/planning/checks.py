@@ -3,17 +3,20 @@
 from app.errors import Findings, quoted, suggestion
 from app.instance import Outline
 from app.planning import rules, sizes
+from app.planning.admissions import check_reserves
 from app.planning.defaults import with_defaults
 from app.planning.inputs import budgets_of, job_rules, models_of
-from app.schemas.methods import AnnealingMethod
+from app.planning.methods import check_method
 from app.schemas.requests import (
     AnyJob,
+    BacktestJob,
     EvaluateJob,
     MatchJob,
     PlanJob,
     SearchingJob,
     StudyJob,
     SweepJob,
+    TradeoffJob,
 )
 from app.settings import Limits
 
@@ -26,15 +29,22 @@ _NO_REMOVAL = (
 def checked(
     request: AnyJob, outline: Outline, limits: Limits, following: Outline | None = None
 ) -> AnyJob:
-    """Return the request with its defaults filled in, or raise `Refused`."""
+    """Return the request with its defaults filled in, or raise `Refused`.
+
+    `following` is the next year of a backtest.
+    """
     findings = Findings()
     request = with_defaults(request, outline, limits, findings)
-    for check in (_behavior, _groups, _growth, _method, _comparison, _own_plans):
+    for check in (_groups, _next_year, _budget, _tradeoff, _comparison, _own_plans):
         check(request, outline, findings)
+    check_reserves(request, outline, findings)
+    check_method(request, outline, findings)
+    _both_years(request, outline, following, findings)
     if not isinstance(request, MatchJob):
         rules.check_names(outline, request.rules, findings)
     sizes.check_counts(request, outline, limits, findings)
     findings.raise_any()
+    _budget_unit(request, outline, findings)
     if isinstance(request, SearchingJob):
         _feasibility(request, outline, findings)
         findings.raise_any()
@@ -47,54 +57,103 @@ def _is_strategic(request: AnyJob) -> bool:
     return any(model != "um" for model in models_of(request))
 
 
-def _behavior(request: AnyJob, outline: Outline, findings: Findings) -> None:
-    if _is_strategic(request) and outline.demand == "ranked_lists":
-        findings.add(
-            "Strategic behavior needs utilities, and this instance has ranked lists only. Use"
-            " 'um', or upload utilities, or coordinates with the distance model.",
-            *(("models",) if isinstance(request, StudyJob) else ("behavior", "model")),
-        )
-
-
 def _groups(request: AnyJob, outline: Outline, findings: Findings) -> None:
     for group in sorted(request.objective.group_weights.keys() - set(outline.groups))[:20]:
         detail = f"No student is in the group {quoted(group)}.{suggestion(group, outline.groups)}"
-        findings.add(detail, "objective", "group_weights", group)
+        findings.add(detail, "objective", "group_weights", group, code="unknown_group")
 
 
-def _growth(request: AnyJob, outline: Outline, findings: Findings) -> None:
-    if getattr(request, "growth", None) and outline.demand != "ranked_lists":
-        findings.add("'growth' applies to ranked lists only, whose students are drawn.", "growth")
-
-
-def _method(request: AnyJob, outline: Outline, findings: Findings) -> None:
-    if not isinstance(request, SearchingJob):
+def _next_year(request: AnyJob, outline: Outline, findings: Findings) -> None:
+    if isinstance(request, MatchJob):
         return
-    method = request.method
-    if method.name in ("asg", "lr") and _is_strategic(request):
-        findings.add(
-            f"The method '{method.name}' needs fixed lists, so it works under 'um' only. Use"
-            " 'search', 'ls', 'sa' or 'milp'.",
-            *("method", "name"),
-        )
-    if (
-        isinstance(method, AnnealingMethod)
-        and method.final_temperature > method.initial_temperature
+    if outline.demand != "ranked_lists":
+        stated = request.growth, request.drift, request.resampling == "weighted"
+        for name, value in zip(("growth", "drift", "resampling"), stated, strict=True):
+            if value:
+                detail = f"'{name}' applies to ranked lists only, whose students are drawn."
+                findings.add(detail, name, code="needs_ranked_lists")
+    elif isinstance(request.growth, dict):
+        for area in sorted(request.growth.keys() - set(outline.areas))[:20]:
+            detail = f"Nobody is in the area {quoted(area)}.{suggestion(area, outline.areas)}"
+            findings.add(detail, "growth", area, code="unknown_area")
+
+
+def _budget(request: AnyJob, outline: Outline, findings: Findings) -> None:
+    if not isinstance(request, PlanJob):
+        return
+    if request.budget is None and request.target is None:
+        findings.add("A plan needs a 'budget', or else a 'target'.", "budget", code="missing_field")
+    elif request.budget is not None and request.target:
+        detail = "Give a 'budget' or a 'target', not both."
+        findings.add(detail, "target", code="settings_conflict")
+    elif request.target:
+        _refuse_fields(request, "a 'target', which has no fixed budget", findings)
+        if request.replications:
+            detail = "Replications need a fixed 'budget', not a 'target'."
+            findings.add(detail, "replications", code="settings_conflict")
+
+
+def _tradeoff(request: AnyJob, outline: Outline, findings: Findings) -> None:
+    if isinstance(request, TradeoffJob):
+        _refuse_fields(request, "a trade-off, which varies the objective itself", findings)
+        chosen = request.objective.goal != "rank", request.objective.unassigned_cost is not None
+        for name, stated in zip(("goal", "unassigned_cost"), chosen, strict=True):
+            if stated:
+                detail = f"A trade-off varies '{name}' itself. Leave it out, or post a plan."
+                findings.add(detail, "objective", name, code="settings_conflict")
+
+
+def _refuse_fields(request: SearchingJob, what: str, findings: Findings) -> None:
+    for path, value in (
+        (("certify",), request.certify),
+        (("objective", "cost_weight"), request.objective.cost_weight),
     ):
-        detail = "'final_temperature' must not be above 'initial_temperature'."
-        findings.add(detail, "method", "final_temperature")
-    if isinstance(request, PlanJob) and request.replications and request.training == "average":
-        findings.add("Replications need 'sampled' training; the average never varies.", "training")
+        if value:
+            detail = f"'{path[-1]}' does not go with {what}. Post a plan with a 'budget' for that."
+            findings.add(detail, *path, code="settings_conflict")
+
+
+def _both_years(
+    request: AnyJob, outline: Outline, following: Outline | None, findings: Findings
+) -> None:
+    if not isinstance(request, BacktestJob) or following is None:
+        return
+    for field, year in (("instance_id", outline), ("next_instance_id", following)):
+        if year.demand != "ranked_lists":
+            detail = "A backtest needs the ranked lists that families really handed in."
+            findings.add(detail, field, code="needs_ranked_lists")
+    if request.next_instance_id == request.instance_id:
+        detail = "This is the year that the plan is made on. A backtest needs another one."
+        findings.add(detail, "next_instance_id", code="settings_conflict")
+
+
+def _budget_unit(request: AnyJob, outline: Outline, findings: Findings) -> None:
+    if isinstance(request, MatchJob) or request.budget_unit is None:
+        return
+    stated, number = request.rules, outline.schools.number
+    prices = [(number[school], each.unit_cost) for school, each in stated.schools.items()]
+    prices = [(c, price) for c, price in prices if price]
+    if request.budget_unit == "money":
+        if not (stated.unit_cost or prices or any(outline.schools.unit_cost)):
+            detail = "A budget in money needs prices. Set 'rules.unit_cost'."
+            findings.add(detail, "budget_unit", code="settings_conflict")
+        return
+    cost = job_rules(outline, request).unit_cost
+    if any(cost[c] != price for c, price in prices) or stated.unit_cost not in (None, *cost):
+        detail = (
+            f"A budget in {request.budget_unit} sets the cost of a unit. Leave 'unit_cost' out."
+        )
+        findings.add(detail, "budget_unit", code="settings_conflict")
 
 
 def _comparison(request: AnyJob, outline: Outline, findings: Findings) -> None:
-    if isinstance(request, EvaluateJob | StudyJob) and not request.evaluation_scenarios:
+    if isinstance(request, EvaluateJob | StudyJob) and request.evaluation_scenarios == 0:
         detail = f"A job of kind '{request.kind}' needs evaluation scenarios, and none are left."
-        findings.add(detail, "evaluation_scenarios")
+        findings.add(detail, "evaluation_scenarios", code="too_few_scenarios")
     for name in ("budgets", "models"):
         values = getattr(request, name, None) or []
         if len(set(values)) < len(values):
-            findings.add(f"A value is repeated in '{name}'.", name)
+            findings.add(f"A value is repeated in '{name}'.", name, code="repeated_value")
 
 
 def _own_plans(request: AnyJob, outline: Outline, findings: Findings) -> None:
@@ -109,19 +168,19 @@ def _own_plans(request: AnyJob, outline: Outline, findings: Findings) -> None:
             rules.check_schools(outline, list(plan), findings, *path)
         for school, extra in plan.items():
             if school in schools.number and -extra > schools.capacity[schools.number[school]]:
-                findings.add("The plan removes more seats than the school has.", *path, school)
+                detail = "The plan removes more seats than the school has."
+                findings.add(detail, *path, school, code="rules_conflict")
             elif extra < 0 and outline.has_chances and _is_strategic(request):
-                findings.add(_NO_REMOVAL, *path, school)
+                findings.add(_NO_REMOVAL, *path, school, code="chances_missing")
 
 
-def _feasibility(
-    request: PlanJob | SweepJob | StudyJob, outline: Outline, findings: Findings
-) -> None:
-    least = budgets_of(request)[0]
+def _feasibility(request: AnyJob, outline: Outline, findings: Findings) -> None:
+    assert isinstance(request, SearchingJob)
+    least = min(budgets_of(request), default=None)
     path: tuple[str | int, ...] = ("budget",)
     if isinstance(request, SweepJob):
-        path = ("budgets", request.budgets.index(least))
+        path = ("budgets", request.budgets.index(min(request.budgets)))
     tightest = job_rules(outline, request, least)
     rules.check_conflicts(outline, request.rules, tightest, findings, *path)
     if tightest.low.min() < 0 and outline.has_chances and _is_strategic(request):
-        findings.add(_NO_REMOVAL, "rules", "min_extra")
+        findings.add(_NO_REMOVAL, "rules", "min_extra", code="chances_missing")

@@ -9,12 +9,13 @@ from app.schemas.requests import (
     EvaluateJob,
     MatchJob,
     PlanJob,
+    SearchingJob,
     SingleBehaviorJob,
     StudyJob,
 )
 from app.settings import Limits
-from solver.model.problem import Sampling
-from solver.model.strategy import Strategy
+from solver.model.problem import MOST_EVALUATION_SCENARIOS, USUAL_DRIFT, Sampling
+from solver.model.strategy import MODELLED_METHODS, Strategy
 
 
 def samples_training(request: AnyJob) -> bool:
@@ -24,18 +25,35 @@ def samples_training(request: AnyJob) -> bool:
 
 
 def with_defaults(request: AnyJob, outline: Outline, limits: Limits, findings: Findings) -> AnyJob:
+    """`evaluation_scenarios` stays unset where their number follows from the precision."""
     values: dict[str, Any] = {
         "scenarios": min(Sampling.scenarios, limits.max_scenarios),
-        "evaluation_scenarios": min(Sampling.evaluation_scenarios, limits.max_evaluation_scenarios),
         "time_limit": min(Strategy.time_limit, limits.max_time_limit),
-        "models": ["um"] if outline.demand == "ranked_lists" else ["um", "ceum", "ieum"],
+        "models": ["um", "ceum", "ieum"],
     }
+    modelled = isinstance(request, SearchingJob) and request.method.name in MODELLED_METHODS
+    if outline.demand == "ranked_lists":
+        values |= {"drift": USUAL_DRIFT, "resampling": "weighted"}
+        binds = (request.behavior.list_limit or outline.longest_list) < outline.longest_list
+        if not binds or modelled:  # all three would be the same, or the method needs fixed lists
+            values["models"] = ["um"]
     if outline.scenarios:
-        values |= _share_tables(request, outline.scenarios, values, findings)
+        most = values | {"evaluation_scenarios": most_evaluation_scenarios(limits)}
+        values |= _share_tables(request, outline.scenarios, most, findings)
     elif not samples_training(request):
         values["scenarios"] = None
-    unset = {name for name in values if getattr(request, name, "") is None}
-    return request.model_copy(update={name: values[name] for name in unset})
+    changes = {name: value for name, value in values.items() if getattr(request, name, "") is None}
+    if getattr(request, "target", None) and "goal" not in request.objective.model_fields_set:
+        changes["objective"] = request.objective.model_copy(update={"goal": "places"})
+    if modelled and isinstance(request, SearchingJob):
+        changes["rules"] = request.rules.model_copy(
+            update={"min_use": request.rules.min_use or 0.0}
+        )
+    return request.model_copy(update=changes)
+
+
+def most_evaluation_scenarios(limits: Limits) -> int:
+    return min(MOST_EVALUATION_SCENARIOS, limits.max_evaluation_scenarios)
 
 
 def _share_tables(
@@ -53,6 +71,7 @@ def _share_tables(
             f"The instance has {tables:,} scenarios, too few for {training:,} in training{samples}"
             f" and {fresh or 0:,} in evaluation, which must not overlap.",
             "scenarios" if left < 0 else "evaluation_scenarios",
+            code="too_few_scenarios",
         )
     evaluation = max(0, min(most["evaluation_scenarios"], left))
     return {"scenarios": training or None, "evaluation_scenarios": evaluation}

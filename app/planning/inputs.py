@@ -1,21 +1,22 @@
 """A checked request as the solver's inputs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from app.instance import Instance, Outline
+from app.planning.admissions import admissions_of
 from app.planning.rules import rules_of
 from app.schemas import requests
 from app.schemas.requests import (
     AnyJob,
     MatchJob,
-    PlanJob,
     SearchingJob,
-    SingleBehaviorJob,
     StudyJob,
     SweepJob,
 )
 from app.settings import Limits
-from solver.model.problem import Behavior, Model, Objective, Problem, Sampling, Training
+from solver.model.problem import Behavior, Model, Objective, Problem, Sampling
 from solver.model.rules import Rules
 from solver.model.strategy import METHODS, Strategy
 
@@ -24,42 +25,64 @@ def models_of(request: AnyJob) -> list[Model]:
     return (request.models or []) if isinstance(request, StudyJob) else [request.behavior.model]
 
 
+def has_strategy(request: AnyJob, outline: Outline) -> bool:
+    """Whether some of the job's students choose their lists by their chances."""
+    binds = (request.behavior.list_limit or outline.longest_list) < outline.longest_list
+    return binds and set(models_of(request)) != {"um"}
+
+
 def budgets_of(request: AnyJob) -> list[float]:
     if isinstance(request, SweepJob):
         return sorted(request.budgets)
-    return [request.budget or 0] if isinstance(request, PlanJob | StudyJob) else []
+    budget: float | None = getattr(request, "budget", None)
+    return [] if budget is None else [budget]
+
+
+def most_growth(request: requests.Job) -> float:
+    growth = getattr(request, "growth", None) or 0.0
+    return max(0.0, *growth.values()) if isinstance(growth, dict) else growth
 
 
 def job_rules(outline: Outline, request: AnyJob, budget: float | None = None) -> Rules:
-    """Return the rules at this budget, by default the job's largest."""
-    stated = requests.Rules() if isinstance(request, MatchJob) else request.rules
-    return rules_of(outline, stated, max([0, *budgets_of(request)]) if budget is None else budget)
+    """Return the rules at this budget, by default the job's largest.
+
+    For a target, that is the cost of a seat for every application, at the dearest price.
+    """
+    if isinstance(request, MatchJob):
+        return rules_of(outline, requests.Rules(), 0)
+    largest = max([0, *budgets_of(request)])
+    rules = rules_of(
+        outline, request.rules, largest if budget is None else budget, request.budget_unit
+    )
+    if budget is None and getattr(request, "target", None):
+        seats = outline.options * (1 + most_growth(request)) + rules.seats_per_unit.sum()
+        dearest = float((rules.unit_cost / rules.seats_per_unit).max())
+        return replace(rules, budget=rules.spent(rules.rest) + dearest * seats)
+    return rules
 
 
-def problem_of(
-    instance: Instance,
-    request: AnyJob,
-    model: Model | None = None,
-    training: Training | None = None,
-    replication: int = 0,
-) -> Problem:
-    stated = request.objective
-    weights = [stated.group_weights.get(group, 1.0) for group in instance.outline.groups]
+def problem_of(instance: Instance, request: AnyJob) -> Problem:
+    """A study has several; this is the one for its first model and sampled training."""
+    stated, outline = request.objective, instance.outline
+    weights = np.array([*(stated.group_weights.get(group, 1.0) for group in outline.groups), 1.0])
+    growth = getattr(request, "growth", None) or 0.0
+    if isinstance(growth, dict):
+        growth = np.array([*(growth.get(area, 0.0) for area in outline.areas), 0.0])
     return Problem(
         market=instance.market,
-        behavior=Behavior(model or models_of(request)[0], request.behavior.list_limit),
+        behavior=Behavior(models_of(request)[0], request.behavior.list_limit),
         objective=Objective(
-            stated.unassigned_cost or 0.0, np.array([*weights, 1.0]), stated.cost_weight
+            stated.unassigned_cost or 0.0, weights, stated.cost_weight, stated.goal
         ),
         sampling=Sampling(
-            training=training
-            or (request.training if isinstance(request, SingleBehaviorJob) else "sampled"),
+            training=getattr(request, "training", "sampled"),
             scenarios=request.scenarios or 1,
-            evaluation_scenarios=getattr(request, "evaluation_scenarios", None) or 0,
             seed=request.seed,
-            growth=getattr(request, "growth", None) or 0.0,
-            replication=replication,
+            growth=growth,
+            drift=getattr(request, "drift", None) or 0.0,
+            resampling=getattr(request, "resampling", None) or "plain",
         ),
+        admissions=admissions_of(instance, request),
     )
 
 

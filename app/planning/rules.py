@@ -1,13 +1,12 @@
 """The rules of a job and its instance together, and the conflicts that leave no plan."""
 
-from decimal import Decimal
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from app.errors import Findings, counted, quoted, suggestion
 from app.instance import Outline
 from app.schemas import requests
-from app.schemas.results import PlanRow
 from solver.model.rules import MOST_SEATS, Rules
 from solver.runtime.arrays import Floats, Ints
 
@@ -26,32 +25,43 @@ def _per_school(outline: Outline, stated: requests.Rules, name: str) -> Floats:
     return values
 
 
-def rules_of(outline: Outline, stated: requests.Rules, budget: float) -> Rules:
+def rules_of(
+    outline: Outline, stated: requests.Rules, budget: float, budget_unit: str | None = None
+) -> Rules:
     size, most, least = (
         _per_school(outline, stated, name).astype(np.int64)
         for name in ("seats_per_unit", "max_extra", "min_extra")
     )
     least = np.maximum(least, -np.array(outline.schools.capacity))
-    capped = {area: a for a, area in enumerate(sorted(stated.area_budgets))}
-    sites = outline.schools.site_names
-    limits = stated.site_max_extra
-    if not isinstance(limits, dict):
-        limits = {} if limits is None else dict.fromkeys(sites, limits)
-    limited = {site: i for i, site in enumerate(sorted(limits))}
+    costs = {"seats": size.astype(float), "classes": np.ones(len(size))}
+    usual_use = np.where(size > 1, USUAL_MIN_USE, 0.0)
+    area, area_budget = _ceilings(outline.schools.area, stated.area_budgets)
+    site, site_max_extra = _ceilings(outline.schools.site_names, _site_limits(outline, stated))
     return Rules(
         budget=budget,
         seats_per_unit=size,
-        unit_cost=_per_school(outline, stated, "unit_cost"),
+        unit_cost=costs.get(budget_unit or "", _per_school(outline, stated, "unit_cost")),
         low=-(-least // size),
         high=most // size,
-        area=np.array([capped.get(area or "", len(capped)) for area in outline.schools.area]),
-        area_budget=np.array([*(stated.area_budgets[area] for area in capped), np.inf]),
-        site=np.array([limited.get(site, len(limited)) for site in sites]),
-        site_max_extra=np.array([*(limits[site] for site in limited), np.inf]),
-        min_use=np.where(size > 1, USUAL_MIN_USE, 0.0)
-        if stated.min_use is None
-        else np.full(len(size), stated.min_use),
+        area=area,
+        area_budget=area_budget,
+        site=site,
+        site_max_extra=site_max_extra,
+        min_use=usual_use if stated.min_use is None else np.full(len(size), stated.min_use),
     )
+
+
+def _site_limits(outline: Outline, stated: requests.Rules) -> Mapping[str, int]:
+    if isinstance(stated.site_max_extra, int):
+        return dict.fromkeys(outline.schools.site_names, stated.site_max_extra)
+    return stated.site_max_extra or {}
+
+
+def _ceilings(labels: Sequence[str | None], limits: Mapping[str, float]) -> tuple[Ints, Floats]:
+    """Number the limited labels in sorted order. All others share the last number, and no limit."""
+    number: dict[str | None, int] = {label: i for i, label in enumerate(sorted(limits))}
+    group = np.array([number.get(label, len(number)) for label in labels])
+    return group, np.array([*(limits[label] for label in sorted(limits)), np.inf])
 
 
 def check_names(outline: Outline, stated: requests.Rules, findings: Findings) -> None:
@@ -59,13 +69,20 @@ def check_names(outline: Outline, stated: requests.Rules, findings: Findings) ->
     areas = {area for area in outline.schools.area if area is not None}
     for area in sorted(stated.area_budgets.keys() - areas)[:20]:
         detail = f"No school is in the area {quoted(area)}.{suggestion(area, sorted(areas))}"
-        findings.add(detail, "rules", "area_budgets", area)
+        findings.add(detail, "rules", "area_budgets", area, code="unknown_area")
+    if isinstance(stated.site_max_extra, dict):
+        sites = set(outline.schools.site_names)
+        for site in sorted(stated.site_max_extra.keys() - sites)[:20]:
+            detail = f"No school is at the site {quoted(site)}.{suggestion(site, sorted(sites))}"
+            findings.add(detail, "rules", "site_max_extra", site, code="unknown_site")
 
 
 def check_schools(outline: Outline, named: list[str], findings: Findings, *path: str) -> None:
     for school in [each for each in named if each not in outline.schools.number][:20]:
         hint = suggestion(school, outline.schools.id)
-        findings.add(f"Unknown school {quoted(school)}.{hint}", *path, school)
+        findings.add(
+            f"Unknown school {quoted(school)}.{hint}", *path, school, code="unknown_school"
+        )
 
 
 def check_conflicts(
@@ -81,6 +98,7 @@ def check_conflicts(
             f" {rules.seats_per_unit[c]} lies from min_extra {least[c]:.0f} to max_extra"
             f" {most[c]:.0f} and leaves it a capacity of 0 or more.",
             *(("rules", "schools", school) if school in stated.schools else ("rules",)),
+            code="rules_conflict",
         )
     if len(clashing):
         return
@@ -89,6 +107,7 @@ def check_conflicts(
             f"The seats committed by min_extra, at {counted(int((rules.low > 0).sum()), 'school')},"
             f" cost {rules.spent(rules.low):,.12g}, above the budget of {rules.budget:,.12g}.",
             *budget,
+            code="rules_conflict",
         )
     for area, slack in zip(sorted(stated.area_budgets), rules.area_slack(rules.low), strict=False):
         if slack < 0:
@@ -97,33 +116,14 @@ def check_conflicts(
                 f"The seats committed by min_extra in the area {quoted(area)} cost"
                 f" {ceiling - slack:,.10g}, above its area budget of {ceiling:,.12g}.",
                 *("rules", "area_budgets", area),
+                code="rules_conflict",
             )
-
-
-def seats_of(outline: Outline, plan: dict[str, int]) -> Ints:
-    extra_seats = np.zeros(len(outline.schools.id), np.int64)
-    extra_seats[[outline.schools.number[school] for school in plan]] = list(plan.values())
-    return extra_seats
-
-
-def named_seats(outline: Outline, extra_seats: Ints) -> dict[str, int]:
-    order = np.array(outline.schools.input_order)
-    return {outline.schools.id[c]: int(extra_seats[c]) for c in order[extra_seats[order] != 0]}
-
-
-def spent_on(rules: Rules, extra_seats: Ints) -> float:
-    return float(sum(rules.costs(extra_seats), Decimal(0)))
-
-
-def plan_rows(outline: Outline, rules: Rules, extra_seats: Ints) -> list[PlanRow]:
-    schools, costs, extra = outline.schools, rules.costs(extra_seats), extra_seats.tolist()
-    return [
-        PlanRow(
-            school=schools.id[c],
-            capacity=schools.capacity[c],
-            extra_seats=extra[c],
-            new_capacity=schools.capacity[c] + extra[c],
-            cost=float(costs[c]),
+    committed = np.bincount(rules.site, rules.seats(rules.low), len(rules.site_max_extra))
+    sites = sorted(_site_limits(outline, stated))
+    for i in np.flatnonzero(committed > rules.site_max_extra)[:20]:
+        findings.add(
+            f"min_extra commits {committed[i]:,.0f} seats at the site {quoted(sites[i])}, above its"
+            f" limit of {rules.site_max_extra[i]:,.0f}.",
+            *("rules", "site_max_extra"),
+            code="rules_conflict",
         )
-        for c in schools.input_order
-    ]

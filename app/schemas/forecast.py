@@ -95,6 +95,6 @@ class YearChange(BaseModel):
     appeared: list[str] = Field(description="Ids of the next year alone.")
     vanished: list[str] = Field(description="Ids of the first year alone.")
     renamed: dict[str, str] = Field(
-        description="Vanished ids, each with the new id that has its name or position. The plan's"
-        " seats follow the school."
+        description="Vanished ids, each with the new id that alone has its name, its position"
+        " or, lacking both, its area and capacity. The plan's seats follow the school."
     )

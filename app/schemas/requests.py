@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_serializer
 from pydantic.json_schema import SkipJsonSchema
 
 from app.schemas.admissions import Reserve
@@ -44,6 +44,7 @@ class Rules(SchoolRules):
 class Objective(Request):
     goal: Goal = Field(
         "rank",
+        exclude_if=lambda goal: goal == "rank",  # the command line of 1.0.0 refuses the field
         description="Lowest total `rank`, most `places` or `first_choices`, or lowest `true_rank`"
         " among all acceptable schools. Rank breaks ties. With a `target` the default is `places`.",
     )
@@ -103,6 +104,11 @@ class EvaluatedJob(Job):
         description="For ranked lists: training scenarios carry two years' noise (`weighted`, the"
         " default) or one year's (`plain`).",
     )
+    budget_unit: Literal["seats", "classes", "money"] | None = Field(
+        None,
+        description="What the budget counts. `seats` and `classes` set the cost of a unit, whatever"
+        " prices the instance has; `money` needs prices. Default: as `unit_cost` says.",
+    )
     forecast: bool = Field(True, description="Whether to forecast next year.")
 
 
@@ -135,6 +141,11 @@ class PlanJob(SingleBehaviorJob):
         None, description="Further independent samples, for a bound on the true optimality gap."
     )
 
+    @field_serializer("objective")
+    def _with_its_goal(self, objective: Objective) -> dict[str, Any]:
+        """With a target, a goal that is left out would mean `places`."""
+        return objective.model_dump() | ({"goal": objective.goal} if self.target else {})
+
 
 class SweepJob(SingleBehaviorJob):
     kind: Literal["sweep"]
@@ -146,7 +157,9 @@ class StudyJob(SearchingJob):
     behavior: ListLimit = Field(ListLimit(), description="The behaviors are given by `models`.")
     budget: Amount = Field(description="In the money of `unit_cost`; by default, seats.")
     models: list[Model] | None = Field(
-        None, min_length=1, description="Default: all that the instance supports."
+        None,
+        min_length=1,
+        description="Default: all; on ranked lists, `um` unless the list limit binds.",
     )
 
 
@@ -174,5 +187,13 @@ KINDS: dict[str, type[AnyJob]] = {
 }
 
 
+def with_stored_defaults(request: dict[str, Any]) -> dict[str, Any]:
+    """Spell out what a request of release 1.0.0 meant by the fields that it did not have."""
+    if request["kind"] == "match" or "forecast" in request:
+        return request
+    rules = request["rules"] | {"min_use": 0.0}
+    return request | {"rules": rules, "drift": 0.0, "resampling": "plain", "forecast": False}
+
+
 def stored_request(request: dict[str, Any]) -> AnyJob:
-    return KINDS[request["kind"]].model_validate(request)
+    return KINDS[request["kind"]].model_validate(with_stored_defaults(request))

@@ -12,13 +12,17 @@ from app.schemas.requests import AnyJob
 from app.schemas.results import (
     AnyResult,
     EvaluateResult,
+    Foreseen,
     MatchResult,
     PlanResult,
     PlanRow,
+    SiteRow,
     StudyResult,
     SweepResult,
+    TradeoffResult,
+    TrainingFigures,
 )
-from app.store.result_tables import Row, Rows
+from app.store.result_tables import Row, Rows, column_names
 
 Placed = Iterator[tuple[str, Row]]
 
@@ -30,15 +34,23 @@ def plans_in(result: AnyResult) -> dict[str, list[PlanRow]]:
             return {name: each.plan for name, each in result.evaluations.items()}
         case SweepResult():
             return {budget_name(point.budget): point.plan for point in result.points}
+        case TradeoffResult():
+            return {str(number): point.plan for number, point in enumerate(result.points, 1)}
         case StudyResult():
             return {f"{m}/{t}": plan for m, by in result.plans.items() for t, plan in by.items()}
     return {MAIN_SEARCH: result.plan}
 
 
 def headline_plan(result: AnyResult) -> str:
-    """Return the best of `evaluate`, the largest budget of a sweep, or a study's robust plan."""
+    """Return the best of `evaluate`, the largest of a sweep, or the balanced or robust plan."""
     if isinstance(result, EvaluateResult):
-        return max(result.evaluations, key=lambda name: result.evaluations[name].gain.mean)
+        gains = {
+            name: each.forecast.gain.expected if each.forecast else each.gain.mean
+            for name, each in result.evaluations.items()
+        }
+        return max(gains, key=gains.__getitem__)
+    if isinstance(result, TradeoffResult):
+        return str(result.balanced or (len(result.points) + 1) // 2)
     if isinstance(result, StudyResult) and result.robust:
         return f"{result.robust.model}/{result.robust.training}"
     return list(plans_in(result))[-1]
@@ -81,6 +93,8 @@ def _figures(result: AnyResult, behavior: str) -> Placed:
             for name, evaluation in result.evaluations.items():
                 yield from _summary(name, behavior, evaluation)
                 yield from _details(name, evaluation)
+                yield from _forecast(name, evaluation)
+                yield from _sites(name, evaluation.sites)
             for each in result.differences:
                 yield from (
                     ("comparisons", (each.plan, each.other, *e)) for e in _estimates_in(each)
@@ -93,12 +107,20 @@ def _figures(result: AnyResult, behavior: str) -> Placed:
                     value for gain in gains for i, value in enumerate(_estimate(gain)) if i != 1
                 ]
                 yield "sweep", (point.budget, point.spent, point.training.objective, *figures)
+        case TradeoffResult():
+            for number, plan in enumerate(result.points, 1):
+                yield from _plan(str(number), behavior, plan)
         case StudyResult():
             yield from _study(result)
 
 
 def _plan(name: str, behavior: str, result: PlanResult) -> Placed:
-    yield "training", (name, result.spent, *_values(result.training)[:8])
+    yield _training(name, result.spent, result.training)
+    yield from _forecast(name, result)
+    yield from _sites(name, result.sites)
+    if result.reasons:
+        for in_plan, reasons in ((1, result.reasons.changed), (0, result.reasons.left_out)):
+            yield from (("reasons", (name, r.school, in_plan, *_values(r)[1:])) for r in reasons)
     if result.evaluation:
         yield from _summary(name, behavior, result.evaluation)
         yield from _details(name, result.evaluation)
@@ -108,6 +130,20 @@ def _plan(name: str, behavior: str, result: PlanResult) -> Placed:
         yield "metrics", (name, behavior, "gap_bound", *_plain(replications.gap_bound))
 
 
+def _training(name: str, spent: float, figures: TrainingFigures) -> tuple[str, Row]:
+    return "training", (name, spent, *(getattr(figures, c) for c in column_names("training")[2:]))
+
+
+def _forecast(name: str, result: Foreseen) -> Placed:
+    actual = getattr(result, "actual", None)
+    for metric, figure in result.forecast or ():
+        yield "forecast", (name, metric, *_values(figure), getattr(actual, metric, None))
+
+
+def _sites(name: str, sites: list[SiteRow]) -> Placed:
+    return (("sites", (name, each.site, each.extra_seats, each.cost)) for each in sites)
+
+
 def _match(behavior: str, result: MatchResult) -> Placed:
     for metric in ("objective", "unassigned"):
         yield "metrics", (MAIN_SEARCH, behavior, metric, *_plain(getattr(result, metric)))
@@ -115,6 +151,12 @@ def _match(behavior: str, result: MatchResult) -> Placed:
         yield "ranks", (MAIN_SEARCH, behavior, rank, None, count)
     for school, cutoff in result.cutoffs.items():
         yield "cutoffs", (school, result.filled[school], cutoff)
+    yield from (("reserves", (MAIN_SEARCH, *_values(each))) for each in result.reserves)
+    for table, segments in (("areas", result.areas), ("tags", result.tags)):
+        for segment in segments:
+            figures = dict(segment)
+            label = figures.pop(table.removesuffix("s"))
+            yield from ((table, (MAIN_SEARCH, label, k, *_plain(v))) for k, v in figures.items())
 
 
 def _summary(name: str, behavior: str, summary: Summary) -> Placed:
@@ -131,8 +173,12 @@ def _details(name: str, evaluation: Evaluation) -> Placed:
     for rule, thumb in evaluation.rules_of_thumb.items():
         yield "comparisons", (name, rule, "gain", *_values(thumb.advantage))
         yield "comparisons", (name, rule, "other_gain", *_values(thumb.gain))
-    for table, segments in (("groups", evaluation.groups), ("areas", evaluation.areas)):
-        for segment in segments:
+    for rule, thumb in evaluation.rules_of_thumb.items():
+        leads = {"placed": thumb.advantage_placed, "first_choices": thumb.advantage_first_choices}
+        yield from (("comparisons", (name, rule, k, *_estimate(v))) for k, v in leads.items())
+    yield from (("reserves", (name, *_values(each))) for each in evaluation.reserves)
+    for table in ("groups", "areas", "tags"):
+        for segment in getattr(evaluation, table):
             label = getattr(segment, table.removesuffix("s"))
             yield table, (name, label, "students", *_plain(segment.students))
             yield from ((table, (name, label, *row)) for row in _estimates_in(segment))
@@ -146,7 +192,7 @@ def _details(name: str, evaluation: Evaluation) -> Placed:
 def _study(result: StudyResult) -> Placed:
     for model, by_training in result.details.items():
         for training, plan in by_training.items():
-            yield "training", (f"{model}/{training}", plan.spent, *_values(plan.training)[:8])
+            yield _training(f"{model}/{training}", plan.spent, plan.training)
             for actual, summary in plan.evaluations.items():
                 yield from _summary(f"{model}/{training}", actual, summary)
     for model, vss in result.vss.items():
@@ -164,3 +210,4 @@ def _study(result: StudyResult) -> Placed:
         yield "worst_losses", (name, each.worst_behavior, *_estimate(each.worst_loss_interval))
     if result.robust_evaluation:
         yield from _details(headline_plan(result), result.robust_evaluation)
+        yield from _forecast(headline_plan(result), result)

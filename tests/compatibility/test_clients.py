@@ -24,7 +24,10 @@ def breaks(then, now, path=""):
             yield f"{path}/required"
         free = PROSE | {"required"} if is_request else PROSE  # a request may need less
         for key in then.keys() - (set() if path.endswith("properties") else free):
-            yield from breaks(then[key], now.get(key), f"{path}/{key}")
+            # A request's defaults stand under `x-default`, which code generators leave alone.
+            value = now.get(key, now.get(f"x-{key}"))
+            if not (key == "maxItems" and value is not None and value > then[key]):
+                yield from breaks(then[key], value, f"{path}/{key}")
     elif isinstance(then, list) and isinstance(now, list):
         for i, item in enumerate(then):
             if all(any(breaks(item, other)) for other in now):

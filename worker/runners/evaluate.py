@@ -1,57 +1,172 @@
 """A job of kind `evaluate`: the planner's own plans, on the same scenarios."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
+
 from app.errors import counted, quoted
-from app.planning.inputs import job_rules, problem_of
-from app.planning.rules import plan_rows, seats_of, spent_on
+from app.planning.parts import RIVALS, has_forecast, heading
+from app.planning.plans import plan_rows, seats_of, site_rows, spent_on
+from app.schemas.forecast import ForecastDifference
 from app.schemas.requests import EvaluateJob
-from app.schemas.results import Difference, EvaluatedPlan, EvaluateResult
+from app.schemas.results import AnyResult, Difference, EvaluatedPlan, EvaluateResult
 from solver.analysis.estimates import estimate
-from solver.analysis.evaluation import evaluate
+from solver.analysis.evaluation import Experiment
+from solver.analysis.forecast import presumed_fit
+from solver.analysis.outcomes import Evaluation
 from solver.analysis.tally import Metric
 from solver.analysis.warnings import uncertain_gain
+from solver.model.problem import Problem, Sampling
 from solver.model.rules import Rules
-from solver.runtime.arrays import Ints
-from worker.runners.figures import Figures, shown
+from solver.rehearsal import PLANNERS, Case, quick_rivals
+from solver.runtime.arrays import Arrays, Floats, Ints
+from solver.runtime.notice import Notice
+from worker.runners.experiments import EVALUATION, Contender, experiments_for
+from worker.runners.figures import shown
+from worker.runners.forecasts import Yearly, as_range, shares_kept
+from worker.runners.judging import Judge
+from worker.runners.runner import Runner
+from worker.runners.warnings import idle_seats
 from worker.runners.work import Work
 
 _COMPARED = Metric.GAIN, Metric.ENTERING, Metric.IMPROVING, Metric.WORSE_OFF, Metric.UNASSIGNED
+_ALIKE = 1.3  # plans whose costs lie within this factor share their rehearsals
 
 
-def run_evaluate(work: Work, request: EvaluateJob) -> EvaluateResult:
-    outline, rules = work.outline, job_rules(work.outline, request)
-    plans = {name: seats_of(outline, plan) for name, plan in request.plans.items()}
-    problem = problem_of(work.instance, request)
-    evaluation = evaluate(problem, work.stage(0, 1), list(plans.values()))
-    figures = Figures(evaluation, outline, rules, request.objective.cost_weight)
-    result = EvaluateResult(final=True, warnings=[], evaluations={}, differences=[])
-    for name, extra_seats in plans.items():
-        result.evaluations[name] = EvaluatedPlan(
-            plan=plan_rows(outline, rules, extra_seats),
-            spent=spent_on(rules, extra_seats),
-            **dict(figures.in_full(extra_seats, {})),
+class EvaluateRunner(Runner):
+    """Each plan is set against the rules of thumb and a quick search, for what it spends."""
+
+    def __init__(self, work: Work) -> None:
+        super().__init__(work)
+        assert isinstance(work.request, EvaluateJob)
+        self._plans = {name: seats_of(self.outline, p) for name, p in work.request.plans.items()}
+        # Unlike a search's, these rules were never checked for leaving any plan.
+        low = np.minimum(self.rules.low, self.rules.high)
+        usable = replace(self.rules, low=low, budget=max(self.rules.spent(low), 0.0))
+        if not usable.allows(low):
+            usable = replace(usable, low=np.minimum(low, 0), budget=0.0)
+        self._allowed = [
+            replace(usable, budget=max(spent_on(self.rules, plan), usable.budget))
+            for plan in self._plans.values()
+        ]
+        self._rehearsed: list[Rules] = []
+        self._case = [self._case_for(rules) for rules in self._allowed]
+
+    def _case_for(self, rules: Rules) -> int:
+        for i, known in enumerate(self._rehearsed):
+            if known.budget / _ALIKE <= rules.budget <= known.budget * _ALIKE:
+                return i
+        self._rehearsed.append(rules)
+        return len(self._rehearsed) - 1
+
+    def seat_range(self) -> tuple[Ints, Ints]:
+        widest = max(self._allowed, key=lambda rules: rules.budget).tightened()
+        plans = [*self._plans.values(), widest.seats(widest.low), widest.seats(widest.high)]
+        return np.min(plans, axis=0), np.max(plans, axis=0)
+
+    def steps(self) -> dict[str, Callable[[], Arrays]]:
+        return super().steps() | {RIVALS: self._rivals}
+
+    def search(self, part: str | None) -> None:
+        """The plans are given."""
+
+    def cases(self) -> list[Case]:
+        return [Case(self.work.problem.objective, rules) for rules in self._rehearsed]
+
+    def rehearsed_problem(self) -> Problem:
+        problem = self.problem()
+        if self.outline.scenarios:  # its number of training tables fixes the chances
+            return problem
+        return replace(problem, sampling=replace(problem.sampling, scenarios=Sampling.scenarios))
+
+    def _rivals(self) -> Arrays:
+        cases = self.cases() if self.outline.demand == "ranked_lists" else []
+        control = self.work.stage((0, 0.1))
+        thumbs, searched = quick_rivals(self.rehearsed_problem(), self._allowed, cases, control)
+        return {"thumbs": thumbs, "searched": searched}
+
+    def _contenders(self) -> list[Contender]:
+        if not has_forecast(self.work.request):
+            return [Contender(plan, {}) for plan in self._plans.values()]
+        pairs = zip(self._plans.values(), self.step(RIVALS)["thumbs"], strict=True)
+        return [Contender(p, dict(zip(PLANNERS[1:], thumbs, strict=True))) for p, thumbs in pairs]
+
+    def experiments(self) -> dict[str, Experiment]:
+        searched = list(self.step(RIVALS)["searched"]) if has_forecast(self.work.request) else []
+        return experiments_for(self.work, self.problem(), self._contenders(), searched)
+
+    def result(self, found: dict[str, Evaluation]) -> AnyResult:
+        result = EvaluateResult(evaluations={}, differences=[], **heading(self.work.request))
+        judge, evaluation = (
+            Judge(self.work, self.rules, found, len(self.rehearsals())),
+            found[EVALUATION],
         )
-        gain = evaluation.of(extra_seats).estimate(Metric.GAIN)
-        warnings = (
-            uncertain_gain(gain, f"The gain of {quoted(name)}"),
-            _breach(name, extra_seats, rules),
+        yearly: dict[str, Yearly] = {}
+        for i, (name, contender) in enumerate(zip(self._plans, self._contenders(), strict=True)):
+            plan, kept = contender.plan, self._kept(i, contender, judge.forecaster.years)
+            result.evaluations[name] = evaluated = EvaluatedPlan(
+                plan=plan_rows(self.outline, self.rules, plan),
+                spent=spent_on(self.rules, plan),
+                sites=site_rows(self.outline, self.rules, plan),
+                **dict(judge.figures.in_full(plan, {})),
+            )
+            gain = evaluation.of(plan).estimate(Metric.GAIN)
+            result.warn(
+                uncertain_gain(gain, f"The gain of {quoted(name)}"), _breach(name, plan, self.rules)
+            )
+            notices = *judge.forecast(evaluated, contender, kept), idle_seats(evaluated)
+            result.warn(*(each.about(quoted(name)) for each in notices if each))
+            yearly[name] = judge.forecaster.yearly(plan, kept["search"])
+        for name, other in combinations(self._plans, 2):
+            totals = (
+                evaluation.of(self._plans[name]).totals - evaluation.of(self._plans[other]).totals
+            )
+            estimates = {m.name.lower(): shown(estimate(totals[:, m])) for m in _COMPARED}
+            difference = Difference(plan=name, other=other, forecast=None, **estimates)
+            if result.evaluations[name].forecast:
+                difference.forecast = _difference(yearly[name], yearly[other])
+            result.differences.append(difference)
+        return result
+
+    def _kept(self, i: int, contender: Contender, years: Evaluation) -> dict[str, Floats]:
+        """Give the plan shares between a rule of thumb's and a search's, by its presumed fit."""
+        kept = shares_kept(self.rehearsals(), [self._case[i]])
+        if not self.rehearsals():
+            return kept
+
+        def per_money(plan: Ints, rules: Rules) -> Floats:
+            return np.asarray(years.effects(plan).mean(axis=0) / (rules.budget or 1), np.float64)
+
+        own = self._allowed[i]
+        rules = {name: per_money(plan, own) for name, plan in contender.rules_of_thumb.items()}
+        better = max(rules, key=lambda name: tuple(rules[name]))
+        searched = per_money(
+            self.step(RIVALS)["searched"][self._case[i]], self._rehearsed[self._case[i]]
         )
-        result.warnings += [warning for warning in warnings if warning]
-    for name, other in combinations(plans, 2):
-        difference = evaluation.of(plans[name]).totals - evaluation.of(plans[other]).totals
-        estimates = {m.name.lower(): shown(estimate(difference[:, m])) for m in _COMPARED}
-        result.differences.append(Difference(plan=name, other=other, **estimates))
-    return result
+        fit = presumed_fit(per_money(contender.plan, own), rules[better], searched)
+        return kept | {"search": (1 - fit) * kept[better] + fit * kept["search"]}
 
 
-def _breach(name: str, extra_seats: Ints, rules: Rules) -> str | None:
+def _difference(ours: Yearly, theirs: Yearly) -> ForecastDifference:
+    names = {"gain": "gain", "placed": "placed", "first_choices": "more_first_choices"}
+    return ForecastDifference(
+        **{k: as_range(ours[name] - theirs[name]) for k, name in names.items()}
+    )
+
+
+def _breach(name: str, extra_seats: Ints, rules: Rules) -> Notice | None:
     units, remainder = divmod(extra_seats, rules.seats_per_unit)
     schools = int(((remainder != 0) | (units < rules.low) | (units > rules.high)).sum())
     areas = int((rules.area_slack(units) < 0).sum())
-    if not schools and not areas:
+    at_sites = np.bincount(rules.site, extra_seats, len(rules.site_max_extra))
+    sites = int((at_sites > rules.site_max_extra).sum())
+    if not schools + areas + sites:
         return None
-    return (
+    limits = f", the limits of {counted(sites, 'site')}" if sites else ""
+    return Notice(
+        "rules_broken",
         f"The plan {quoted(name)} was evaluated as given, though it breaks the rules of"
-        f" {counted(schools, 'school')} and the budgets of {counted(areas, 'area')}."
+        f" {counted(schools, 'school')}{limits} and the budgets of {counted(areas, 'area')}.",
     )

@@ -2,14 +2,18 @@
 
 from typing import Any
 
-from app.instance import Outline
-from app.planning.rules import seats_of, spent_on
+import numpy as np
+
+from app.planning.admissions import tag_names
+from app.planning.plans import named_seats, spent_on
 from app.schemas import evaluation as contract
+from app.schemas.admissions import ReserveUse
 from solver.analysis.estimates import Estimate, Moments, estimate
-from solver.analysis.evaluation import Details, Evaluation, Outcome
+from solver.analysis.outcomes import Details, Effect, Evaluation, Outcome
 from solver.analysis.tally import Metric, SchoolMetric
 from solver.model.rules import Rules
-from solver.runtime.arrays import Ints
+from solver.runtime.arrays import Floats, Ints
+from worker.runners.work import Work
 
 _NEED_UTILITIES = ("true_rank", "utility", "true_rank_gain", "utility_gain")
 
@@ -19,15 +23,9 @@ def shown(found: Estimate) -> contract.Estimate:
 
 
 class Figures:
-    def __init__(
-        self, evaluation: Evaluation, outline: Outline, rules: Rules, price: float
-    ) -> None:
-        self._evaluation, self._outline, self._rules, self._price = (
-            evaluation,
-            outline,
-            rules,
-            price,
-        )
+    def __init__(self, work: Work, evaluation: Evaluation, rules: Rules) -> None:
+        self._work, self._outline, self._evaluation = work, work.outline, evaluation
+        self._rules, self._price = rules, work.request.objective.cost_weight
 
     def summary(self, extra_seats: Ints) -> contract.Summary:
         outcome = self._evaluation.of(extra_seats)
@@ -39,7 +37,7 @@ class Figures:
             **self._totals(outcome, *contract.Effect.model_fields),
         )
 
-    def in_full(self, extra_seats: Ints, thumbs: dict[str, dict[str, int]]) -> contract.Evaluation:
+    def in_full(self, extra_seats: Ints, thumbs: dict[str, Ints]) -> contract.Evaluation:
         outcome, outline = self._evaluation.of(extra_seats), self._outline
         before, after = self._evaluation.baseline.details, outcome.details
         assert before is not None
@@ -48,9 +46,15 @@ class Figures:
         losing = [each for each in schools if each.extra_seats <= 0 and _loses(each)]
         groups = self._segments("group", outline.groups, before.groups, after.groups)
         areas = self._segments("area", outline.areas, before.areas, after.areas)
+        tags = self._segments(
+            "tag", tag_names(outline, self._work.request), before.tags, after.tags
+        )
+        parts = np.column_stack([after.parts.means(column) for column in range(3)])
         return contract.Evaluation(
+            tags=[contract.TagEffect(**each) for each in tags],
+            reserves=reserve_use(self._work, parts),
             **dict(self.summary(extra_seats)),
-            rules_of_thumb={name: self._thumb(outcome, plan) for name, plan in thumbs.items()},
+            rules_of_thumb={name: self._thumb(extra_seats, plan) for name, plan in thumbs.items()},
             groups=[contract.GroupEffect(**each) for each in groups],
             areas=[contract.AreaEffect(**each) for each in areas],
             schools=schools,
@@ -73,14 +77,18 @@ class Figures:
         totals = self._totals(outcome, "objective", "unassigned", "true_rank", "utility")
         return contract.Level(by_rank=outcome.by_rank.mean(axis=0).tolist(), **totals)
 
-    def _thumb(self, ours: Outcome, plan: dict[str, int]) -> contract.RuleOfThumb:
-        extra_seats = seats_of(self._outline, plan)
-        gain = self._evaluation.of(extra_seats)[Metric.GAIN]
+    def _thumb(self, plan: Ints, thumb: Ints) -> contract.RuleOfThumb:
+        theirs = self._evaluation.effects(thumb)
+        lead = self._evaluation.effects(plan) - theirs
         return contract.RuleOfThumb(
-            plan=plan,
-            spent=spent_on(self._rules, extra_seats),
-            gain=shown(estimate(gain)),
-            advantage=shown(estimate(ours[Metric.GAIN] - gain)),
+            plan=named_seats(self._outline, thumb),
+            spent=spent_on(self._rules, thumb),
+            gain=shown(estimate(theirs[:, Effect.GAIN])),
+            placed=shown(estimate(theirs[:, Effect.PLACED])),
+            more_first_choices=shown(estimate(theirs[:, Effect.FIRST_CHOICES])),
+            advantage=shown(estimate(lead[:, Effect.GAIN])),
+            advantage_placed=shown(estimate(lead[:, Effect.PLACED])),
+            advantage_first_choices=shown(estimate(lead[:, Effect.FIRST_CHOICES])),
         )
 
     def _segments(
@@ -96,7 +104,7 @@ class Figures:
                 name: shown(each[i]) if self._known(name) else None
                 for name, each in columns.items()
             }
-            for i, label in enumerate([*labels, None])
+            for i, label in enumerate([*labels, None][: len(students)])
             if labels and (label is not None or students[i])
         ]
 
@@ -117,6 +125,21 @@ class Figures:
             )
             for c in self._outline.schools.input_order
         ]
+
+
+def reserve_use(work: Work, parts: Floats) -> list[ReserveUse]:
+    """`parts` has a row per part: its seats, its students with its tag, and the others."""
+    schools, rules = work.outline.schools, work.problem.parts.rules
+    names, position = tag_names(work.outline, work.request), np.argsort(schools.input_order)
+    shown = np.flatnonzero(rules["tag"] >= 0)
+    shown = shown[np.argsort(position[rules["school"][shown]], kind="stable")]
+    rows = zip(rules[["school", "tag"]][shown].tolist(), parts[shown].tolist(), strict=True)
+    return [
+        ReserveUse(
+            school=schools.id[c], tag=names[t], seats=round(seats), tagged=own, others=others
+        )
+        for (c, t), (seats, own, others) in rows
+    ]
 
 
 def _loses(school: contract.SchoolEffect) -> bool:

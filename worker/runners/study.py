@@ -1,69 +1,112 @@
 """A job of kind `study`: a plan per behavior and training, each valued under every behavior."""
 
+from dataclasses import replace
 from typing import Any
 
-from app.planning.inputs import job_rules, models_of, problem_of
-from app.planning.parts import FINAL, study_searches, unevaluated
-from app.planning.rules import seats_of
+from app.planning.inputs import models_of
+from app.planning.parts import study_searches, unevaluated
+from app.planning.plans import seats_of
 from app.schemas.requests import StudyJob
-from app.schemas.results import BehaviorGap, StudyResult, Vss, WorstLoss
+from app.schemas.results import AnyResult, BehaviorGap, StudyResult, Vss, WorstLoss
 from solver.analysis.estimates import Estimate
-from solver.analysis.evaluation import evaluate
+from solver.analysis.evaluation import Candidate, Experiment
+from solver.analysis.outcomes import Evaluation
 from solver.analysis.study import Loss, loss
-from solver.model.problem import Model, Training
+from solver.demand.draws import Stream
+from solver.model.problem import Model, Problem, Training
+from solver.rehearsal import Case
+from solver.runtime.arrays import Floats, Ints
+from worker.runners.experiments import Contender, evaluation_extent, experiments_for
 from worker.runners.figures import Figures, shown
-from worker.runners.judging import evaluate_searches, gain_warnings, search_warnings
+from worker.runners.forecasts import shares_kept
+from worker.runners.judging import Judge
+from worker.runners.runner import Runner
+from worker.runners.warnings import gain_warnings, idle_seats, search_warnings
 from worker.runners.work import Work
 
 Losses = dict[tuple[Model, Training], dict[Model, Loss]]  # by plan, then by actual behavior
 
 
-def run_study(work: Work, request: StudyJob) -> StudyResult | None:
-    rules, searches = job_rules(work.outline, request), work.task.searches
-    if work.task.part != FINAL:
-        problem = problem_of(work.instance, request, *study_searches(request)[work.task.part])
-        sample = work.sample(problem, rules, work.task.part)
-        work.search(work.task.part, request, sample, rules, (0.1, 1))
-        return None
-    result = unevaluated(request, work.outline, searches)
-    assert isinstance(result, StudyResult)
-    result.final = True
-    _compare(result, _evaluate_everywhere(work, request, result))
-    for name, (model, training) in study_searches(request).items():
-        warnings = search_warnings(searches[name])
-        if training == "sampled":  # that the average scenario misleads is what the VSS measures
-            summary = result.details[model][training].evaluations[model]
-            sampling = problem_of(work.instance, request, model).sampling
-            warnings += gain_warnings(searches[name], summary, sampling)
-        result.warnings += [f"{name}: {warning}" for warning in warnings]
+class StudyRunner(Runner):
+    def __init__(self, work: Work) -> None:
+        super().__init__(work)
+        assert isinstance(work.request, StudyJob)
+        self._searches = study_searches(work.request)
+        self._robust: tuple[Model, Training] | None = None
 
-    robust = result.robust = result.worst_losses[0]
-    found = searches[f"{robust.model}/{robust.training}"]
-    problem = problem_of(work.instance, request, robust.model)
-    evaluation = evaluate_searches(work, problem, work.stage(0.8, 1), [found])
-    figures = Figures(evaluation, work.outline, rules, request.objective.cost_weight)
-    extra_seats = seats_of(work.outline, found.plan)
-    result.robust_evaluation = figures.in_full(extra_seats, found.rules_of_thumb)
-    return result
+    def search(self, part: str | None) -> None:
+        for name in [part] if part else self._searches:
+            if not self.work.finished(name):
+                sample = self.work.sample(
+                    self._planned_for(*self._searches[name]), self.rules, name
+                )
+                self.work.search(name, sample, self.rules, (0.1, 1))
 
+    def _planned_for(self, model: Model, training: Training) -> Problem:
+        problem = self.problem(model)
+        return replace(problem, sampling=replace(problem.sampling, training=training))
 
-def _evaluate_everywhere(work: Work, request: StudyJob, result: StudyResult) -> Losses:
-    rules, models = job_rules(work.outline, request), models_of(request)
-    plans = {
-        key: seats_of(work.outline, work.task.searches[name].plan)
-        for name, key in study_searches(request).items()
-    }
-    losses: Losses = {key: {} for key in plans}
-    for i, actual in enumerate(models):
-        control = work.stage(0.8 * i / len(models), 0.8 * (i + 1) / len(models))
-        problem = problem_of(work.instance, request, actual)
-        evaluation = evaluate(problem, control, others=list(plans.values()))
-        figures = Figures(evaluation, work.outline, rules, request.objective.cost_weight)
-        right = evaluation.of(plans[actual, "sampled"])
-        for (model, training), plan in plans.items():
-            result.details[model][training].evaluations[actual] = figures.summary(plan)
-            losses[model, training][actual] = loss(evaluation.of(plan), right)
-    return losses
+    def cases(self) -> list[Case]:
+        return [Case(self.work.problem.objective, self.rules)]
+
+    def rehearsed_problem(self) -> Problem:
+        assert self._robust
+        return self._planned_for(*self._robust)
+
+    def rehearsals(self, count: int | None = None) -> list[Floats]:
+        """Only the robust plan is forecast, so they wait until it is known."""
+        return super().rehearsals(count) if self._robust else []
+
+    def _plans(self) -> dict[tuple[Model, Training], Ints]:
+        searches = self.work.searches
+        return {key: seats_of(self.outline, searches[n].plan) for n, key in self._searches.items()}
+
+    def experiments(self) -> dict[str, Experiment]:
+        plans, extent = [Candidate(p) for p in self._plans().values()], evaluation_extent(self.work)
+        return {
+            model: Experiment(self.problem(model), plans, extent, Stream.EVALUATION)
+            for model in models_of(self.work.request)
+        }
+
+    def result(self, found: dict[str, Evaluation]) -> AnyResult:
+        result = unevaluated(self.work.request, self.outline, self.work.searches)
+        assert isinstance(result, StudyResult)
+        _compare(result, self._losses(result, found))
+        for name, (model, training) in self._searches.items():
+            search, summary = (
+                self.work.searches[name],
+                result.details[model][training].evaluations[model],
+            )
+            notices = [*search_warnings(search)]
+            if training == "sampled":  # that the average scenario misleads is what the VSS measures
+                notices += filter(None, gain_warnings(search, summary, self.work.problem.sampling))
+            result.warn(*(notice.about(name) for notice in notices))
+        self._judge_the_robust_plan(result)
+        return result
+
+    def _losses(self, result: StudyResult, found: dict[str, Evaluation]) -> Losses:
+        plans = self._plans()
+        losses: Losses = {key: {} for key in plans}
+        for actual in models_of(self.work.request):
+            evaluation = found[actual]
+            figures, right = Figures(self.work, evaluation, self.rules), plans[actual, "sampled"]
+            for (model, training), plan in plans.items():
+                result.details[model][training].evaluations[actual] = figures.summary(plan)
+                losses[model, training][actual] = loss(evaluation.of(plan), evaluation.of(right))
+        return losses
+
+    def _judge_the_robust_plan(self, result: StudyResult) -> None:
+        work, robust = self.work, result.worst_losses[0]
+        result.robust, self._robust = robust, (robust.model, robust.training)
+        search = work.searches[f"{robust.model}/{robust.training}"]
+        contender = Contender.of(work, search)._replace(left_out=None)
+        experiments = experiments_for(work, self.problem(robust.model), [contender])
+        control = work.patient_stage("evaluating", (1, 1))
+        found = {name: each.run(control) for name, each in experiments.items()}
+        judge = Judge(work, self.rules, found, len(self.rehearsals()))
+        result.robust_evaluation = judge.figures.in_full(contender.plan, contender.rules_of_thumb)
+        notices = judge.forecast(result, contender, shares_kept(self.rehearsals(), [0]))
+        result.warn(*notices, idle_seats(result.robust_evaluation))
 
 
 def _compare(result: StudyResult, losses: Losses) -> None:
