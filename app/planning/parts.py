@@ -36,6 +36,7 @@ from app.schemas.results import (
 )
 from app.schemas.warnings import Warned
 from solver.model.problem import BATCHES, Model, Training
+from solver.model.rules import Rules
 
 FINAL, MAIN_SEARCH, CHANCES, RIVALS = "final", "plan", "chances", "rivals"
 BATCH_NAMES = [f"evaluation {b}" for b in range(1, BATCHES + 1)]
@@ -120,10 +121,13 @@ def stages_of(request: AnyJob, outline: Outline) -> Stages:
     return [stage for stage in (chances, searches, BATCH_NAMES * spread, [FINAL]) if stage]
 
 
-def heading(request: AnyJob) -> dict[str, Any]:
+def heading(request: AnyJob, rules: Rules) -> dict[str, Any]:
     """Return the fields that every result begins with."""
     goal = request.objective.goal
-    return {"final": False, "warnings": [], "goal": goal, "unit": UNITS[goal]}
+    counted = "classes" if (rules.unit_cost == 1).all() else "money"
+    counted = "seats" if (rules.unit_cost == rules.seats_per_unit).all() else counted
+    units = {"unit": UNITS[goal], "budget_unit": getattr(request, "budget_unit", None) or counted}
+    return {"final": False, "warnings": [], "goal": goal} | units
 
 
 def unevaluated(request: AnyJob, outline: Outline, searches: Searches) -> AnyResult | None:
@@ -132,7 +136,7 @@ def unevaluated(request: AnyJob, outline: Outline, searches: Searches) -> AnyRes
 
     def fields(found: SearchResult) -> dict[str, Any]:
         extra_seats = seats_of(outline, found.plan)
-        return heading(request) | {
+        return heading(request, rules) | {
             "plan": plan_rows(outline, rules, extra_seats),
             "spent": spent_on(rules, extra_seats),
             "sites": site_rows(outline, rules, extra_seats),
@@ -150,14 +154,14 @@ def unevaluated(request: AnyJob, outline: Outline, searches: Searches) -> AnyRes
             for budget in budgets_of(request)
             if (name := budget_name(budget)) in searches
         ]
-        return SweepResult(points=points, **heading(request))
+        return SweepResult(points=points, **heading(request, rules))
     if isinstance(request, TradeoffJob):
         plans = [
             TradeoffPoint(objective=each.objective, **fields(each)) for each in searches.values()
         ]
-        return TradeoffResult(points=plans, **heading(request))
+        return TradeoffResult(points=plans, **heading(request, rules))
     if isinstance(request, StudyJob):
-        study = StudyResult(**heading(request))
+        study = StudyResult(**heading(request, rules))
         for name, (model, training) in study_searches(request).items():
             if name in searches:
                 result = PlanResult(**fields(searches[name]))

@@ -13,6 +13,7 @@ from solver.model.market import FillOrder
 from solver.model.problem import Goal, Model, Resampling, Training
 
 Kind = Literal["plan", "match", "evaluate", "sweep", "study", "tradeoff", "backtest"]
+BudgetUnit = Literal["seats", "classes", "money"]
 Weight = Annotated[float, Field(ge=0, le=1e6)]
 Plan = dict[Key, SignedCount]
 Growth = Annotated[float, Field(gt=-1, le=10)]
@@ -104,7 +105,7 @@ class EvaluatedJob(Job):
         description="For ranked lists: training scenarios carry two years' noise (`weighted`, the"
         " default) or one year's (`plain`).",
     )
-    budget_unit: Literal["seats", "classes", "money"] | None = Field(
+    budget_unit: BudgetUnit | None = Field(
         None,
         description="What the budget counts. `seats` and `classes` set the cost of a unit, whatever"
         " prices the instance has; `money` needs prices. Default: as `unit_cost` says.",

@@ -16,6 +16,7 @@ from app.schemas.forecast import (
     Reasons,
     YearChange,
 )
+from app.schemas.requests import BudgetUnit
 from app.schemas.warnings import Warned
 from solver.model.problem import Goal, Model, Training
 from solver.runtime.control import StopReason
@@ -85,6 +86,7 @@ class Result(Warned, BaseModel):
     version: str = Field(VERSION, description="Of the Seatplan that made it.")
     goal: Goal = "rank"
     unit: Unit = Field("rank points", description="Of objectives and gains, weighted by group.")
+    budget_unit: BudgetUnit | None = Field(None, description="What budgets and costs count.")
 
 
 class Foreseen(BaseModel):

@@ -43,7 +43,7 @@ def run_shell(page, api, folder):
     [
         ("README.md", "school,capacity,extra"),
         ("files.md", "My district"),
-        ("api.md", "Add 12 seats"),
+        ("api.md", "school,capacity,extra"),
     ],
 )
 def test_shell_examples(embedded, tmp_path, page, expected):

@@ -98,7 +98,9 @@ class EvaluateRunner(Runner):
         return experiments_for(self.work, self.problem(), self._contenders(), searched)
 
     def result(self, found: dict[str, Evaluation]) -> AnyResult:
-        result = EvaluateResult(evaluations={}, differences=[], **heading(self.work.request))
+        result = EvaluateResult(
+            evaluations={}, differences=[], **heading(self.work.request, self.rules)
+        )
         judge, evaluation = (
             Judge(self.work, self.rules, found, len(self.rehearsals())),
             found[EVALUATION],

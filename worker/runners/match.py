@@ -32,7 +32,7 @@ _OWN_LOTTERY = Notice(
 
 def run_match(work: Work, request: MatchJob) -> tuple[MatchResult, Rows]:
     """Return the result, and the tables that hold students' records."""
-    outline, schools = work.outline, work.outline.schools
+    outline, schools, rules = work.outline, work.outline.schools, job_rules(work.outline, request)
     extra_seats, control = seats_of(outline, request.plan), work.stage((0, 1))
     found = match_average(work.problem, extra_seats, control)
     control.report(Progress("evaluating", 0.6))  # saving a row per student is the rest
@@ -52,13 +52,13 @@ def run_match(work: Work, request: MatchJob) -> tuple[MatchResult, Rows]:
     sign = {"priority": 1, "score": -1}.get(outline.priority_kind or "", math.nan)
     cutoffs = [None if math.isnan(value) else value for value in (sign * found.cutoff).tolist()]
     result = MatchResult(
-        **heading(request),
+        **heading(request, rules),
         objective=found.objective,
         unassigned=int((found.school < 0).sum()),
         by_rank=found.by_rank.astype(int).tolist(),
         cutoffs={schools.id[c]: cutoffs[c] for c in schools.input_order},
         filled=by_school(found.filled),
-        plan=plan_rows(outline, job_rules(outline, request), extra_seats),
+        plan=plan_rows(outline, rules, extra_seats),
         empty_seats=int(found.empty.sum()),
         above_capacity=found.above_capacity,
         first_choices=by_school(first_listed(found.first_listed)),
