@@ -47,11 +47,21 @@ _ONE_CHOICE = {"instance": WITH_UTILITIES, "budget": 1}
 _JOBS = {
     "plan": {"instance": RANKED, "budget": 1},
     "strategic plan": _ONE_CHOICE | {"behavior": {"model": "ceum", "list_limit": 1}},
+    "plan for most places": {"instance": RANKED, "budget": 1, "objective": {"goal": "places"}},
+    "plan for a target": {"instance": RANKED, "target": {"placed": 1}},
+    "match with a reserve": {
+        "kind": "match",
+        "instance": RANKED,
+        "reserves": [{"school": "A", "tag": "low income", "seats": 1}],
+    },
     "match": {"kind": "match", "instance": RANKED, "plan": {"A": 1}},
     "evaluate": {"kind": "evaluate", "instance": RANKED, "plans": {"a": {"A": 1}, "b": {"B": 1}}},
     "sweep": {"kind": "sweep", "instance": WITH_UTILITIES, "budgets": [1, 2]},
+    "tradeoff": {"kind": "tradeoff", "instance": RANKED, "budget": 1},
     "study": _ONE_CHOICE | {"kind": "study", "behavior": {"list_limit": 1}},
 }
+# It needs stored instances, so it stands with its schema and not among those that run as they are.
+_BACKTEST = {"kind": "backtest", "instance_id": "ID_1", "next_instance_id": "ID_2", "budget": 1}
 
 
 def _schema(name: str) -> dict[str, str]:
@@ -93,6 +103,7 @@ def complete(app: FastAPI) -> None:
     _, found = models_json_schema([(m, "validation") for m in models], ref_template=_REFERENCE)
     components = document["components"]
     components["schemas"] = found["$defs"] | components["schemas"]
+    components["schemas"]["BacktestJob"]["examples"] = [_BACKTEST]
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     document["security"] = [{}, {"key": []}]
     for schema in components["schemas"].values():

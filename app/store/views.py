@@ -8,9 +8,11 @@ import sqlalchemy as sa
 
 from app.caller import Caller
 from app.planning.parts import Searches, SearchResult
-from app.schemas.jobs import JobOut, JobProgress
+from app.schemas.jobs import JobOut
+from app.schemas.requests import with_stored_defaults
 from app.store import stored_results
 from app.store.jobs import FAILED, unknown
+from app.store.progress import progress_of
 from app.store.result_tables import STUDENT_TABLES
 from app.store.tables import instances, jobs, parts
 
@@ -41,7 +43,7 @@ def unfinished(connection: sa.Connection, job_ids: Collection[str]) -> set[str]:
 
 
 def _shown(connection: sa.Connection, rows: Sequence[_Row], caller: Caller) -> list[JobOut]:
-    columns = parts.c.job_id, parts.c.status, parts.c.attempts, parts.c.progress
+    columns = parts.c.job_id, parts.c.name, parts.c.status, parts.c.attempts, parts.c.progress
     query = sa.select(*columns).where(parts.c.job_id.in_([row.id for row in rows]))
     parts_of = defaultdict(list)
     for part in connection.execute(query.order_by(parts.c.serial)):
@@ -52,8 +54,8 @@ def _shown(connection: sa.Connection, rows: Sequence[_Row], caller: Caller) -> l
         JobOut(
             **{name: getattr(row, name) for name in _AS_STORED.split()},
             name=row.request.get("name"),
-            request=row.request,
-            progress=_progress(row, parts_of[row.id]),
+            request=with_stored_defaults(row.request),
+            progress=progress_of(row, parts_of[row.id]),
             attempts=max(part.attempts for part in parts_of[row.id]),
             error=row.error and _with_codes(row.error),
             permissions=caller.permissions(row.key_id, row.uploader),
@@ -67,22 +69,6 @@ def _with_codes(error: dict[str, Any]) -> dict[str, Any]:
     """Release 1.0.0 stored none."""
     code = {"code": FAILED}
     return code | error | {"errors": [code | fault for fault in error["errors"]]}
-
-
-def _progress(row: _Row, its_parts: list[_Row]) -> JobProgress:
-    shares = [
-        1.0 if p.status == "done" else (p.progress or {}).get("fraction", 0) for p in its_parts
-    ]
-    running = [part.progress or {} for part in its_parts if part.status == "running"]
-    phase = running[0].get("phase", "preparing") if running else "queued"
-    # A plan's figures are those of its own search, not of its replications.
-    figures = running[0] if running and row.kind == "study" else its_parts[0].progress or {}
-    return JobProgress(
-        phase="done" if row.finished_at else phase,
-        fraction=round(sum(shares) / len(shares), 4),
-        best_objective=figures.get("best_objective"),
-        lower_bound=figures.get("lower_bound"),
-    )
 
 
 def _links(row: _Row, caller: Caller, student_tables: list[str]) -> dict[str, str]:

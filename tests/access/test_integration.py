@@ -4,7 +4,10 @@ import json
 import socket
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from itertools import zip_longest
+from types import SimpleNamespace
 
+from app.store.progress import progress_of
 from app.store.result_tables import STUDENT_TABLES
 from tests.support.access import MARK, code, marked, matched
 from tests.support.instances import ENDLESS, GENERATED, ranked
@@ -105,3 +108,22 @@ def test_a_table_that_no_student_belongs_in_is_empty_and_not_missing(embedded):
     instance["students"][0]["assigned"] = "A"
     tables = matched(embedded, embedded.store(instance))["links"]["tables"]
     assert embedded.rows(f"{tables}/differences.csv") == []
+
+
+def test_progress_follows_the_plans_own_search_and_holds_between_parts():
+    def shown(*parts, status="running"):
+        job = SimpleNamespace(kind="plan", status=status, finished_at=None)
+        names = ("rehearsal 1", "plan", "evaluation 1", "final")
+        rows = [
+            SimpleNamespace(name=name, status=state, progress=said)
+            for name, (state, said) in zip_longest(names, parts, fillvalue=("waiting", None))
+        ]
+        progress = progress_of(job, rows)
+        return progress.phase, round(9 * progress.fraction, 2), progress.best_objective
+
+    rehearsal = {"phase": "evaluating", "fraction": 0.5, "best_objective": 99}
+    search = {"phase": "searching", "fraction": 0.5, "best_objective": 7}
+    assert shown(status="queued") == ("queued", 0, None)
+    assert shown(("running", None)) == ("preparing", 0, None)
+    assert shown(("running", rehearsal), ("running", search)) == ("searching", 3.5, 7)
+    assert shown(("done", rehearsal), ("done", search), ("queued", None)) == ("searching", 7, 7)

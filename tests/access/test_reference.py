@@ -29,8 +29,9 @@ def test_the_manual_names_every_route_and_field(embedded):
     assert not {field for name in models for field in schemas[name]["properties"]} - NAMED
 
 
-def test_the_manual_names_every_code_of_the_api_and_the_store():
-    sources = [*ROOT.glob("app/api/*.py"), *ROOT.glob("app/store/*.py"), ROOT / "app/caller.py"]
+def test_the_manual_names_every_code_but_those_of_files():
+    places = ["app/*.py", "app/api/*.py", "app/store/*.py", "app/planning/*.py", "worker/**/*.py"]
+    sources = [path for place in places for path in ROOT.glob(place)]
     text = "".join(path.read_text() for path in sources)
     codes = {*re.findall(r'code="(\w+)"', text), *re.findall(r'"(database_\w+)":', text)}
     assert len(codes) > 25

@@ -78,12 +78,13 @@ def test_no_route_shows_a_student_to_a_viewer_or_another_planner(staff):
     ids = anas(staff)
     bens = {"job_id": matched(staff.ben, ids["instance_id"])["id"]}
     quick = {"budget": 1, "scenarios": 2, "evaluation_scenarios": 2}
-    staff.ben.result(plan := staff.ben.submit(instance_id=ids["instance_id"], **quick))
+    years = {"instance_id": ids["instance_id"], "next_instance_id": staff.ana.store(marked())}
+    staff.ben.result(backtest := staff.ben.submit(kind="backtest", **years, **quick))
     paths = {
         path.format(**ids | job | {"table": table})
         for method, path in operations(staff.stranger)
         for table in RESULT_TABLES
-        for job in ({}, bens, {"job_id": plan})
+        for job in ({}, bens, {"job_id": backtest})
         if method == "get"
     }
     showing = {path for path in paths if MARK in readable(staff.root.get(path))}

@@ -13,6 +13,7 @@ KINDS = [
     QUICK | {"kind": "study"},
     {"kind": "sweep", "budgets": [0, 1], "evaluation_scenarios": 1},
     {"kind": "evaluate", "plans": {"a": {"c1": 1}, "b": {}}},
+    QUICK | {"kind": "tradeoff"},
     {"kind": "match"},
 ]
 
@@ -22,6 +23,8 @@ def test_no_500_and_no_answer_outside_the_schema(stack):
     api = stack.api(max_time_limit=2, max_evaluation_scenarios=1000, max_scenarios=100)
     instance_id = api.store(GENERATED)
     jobs = [api.submit(instance_id=instance_id, **job) for job in KINDS]
+    years = {"instance_id": api.store(on_paper()), "next_instance_id": api.store(on_paper())}
+    jobs.append(api.submit(kind="backtest", budget=1, scenarios=4, **years))
     for job_id in jobs:
         api.result(job_id)
     # Real ids, so that results and reports are checked too. Deleting gets an instance of its own.
