@@ -87,4 +87,4 @@ class Waker:
 def _cause_of(error: Exception) -> str:
     """The whole message could hold part of a password from a malformed URL."""
     found = _CAUSES.search(str(error))
-    return found[0] if found else type(error).__name__
+    return found[0].strip() if found else type(error).__name__

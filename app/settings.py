@@ -5,11 +5,11 @@ import os
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from urllib.parse import parse_qsl, urlencode
 
 from pydantic import BaseModel, Field, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from app import urls
 from solver.runtime.container import memory_limit
 
 PREFIX = "SEATPLAN_"
@@ -113,21 +113,12 @@ class Settings(BaseSettings, Limits):
     @field_validator("database_url")
     @classmethod
     def _supported_database(cls, url: str | None) -> str | None:
-        scheme, _, rest = (url or "").partition("://")
-        if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
-            return f"postgresql+psycopg://{rest}"
-        if url is None or (scheme == "sqlite" and rest.strip("/") not in ("", ":memory:")):
-            return url
-        raise ValueError("must start with postgresql:// or sqlite:///, and name a database")
+        return url and urls.checked_database(url)
 
     @field_validator("broker_url")
     @classmethod
     def _supported_broker(cls, url: str | None) -> str | None:
-        if url and url.startswith("rediss://"):
-            return _verifying(url)
-        if url is None or url.startswith(("redis://", "sqla+sqlite:///")):
-            return url
-        raise ValueError("must start with redis://, rediss:// or sqla+sqlite:///")
+        return url and urls.checked_broker(url)
 
     @property
     def database(self) -> str:
@@ -155,18 +146,6 @@ class Settings(BaseSettings, Limits):
         with contextlib.suppress(FileExistsError):  # SQLite itself would let everyone read it
             path.touch(mode=0o600, exist_ok=False)
         return path
-
-
-def _verifying(url: str) -> str:
-    """Celery trusts any certificate unless it is told otherwise, in exactly these words."""
-    address, _, query = url.partition("?")
-    options = dict(parse_qsl(query))
-    demand = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
-    if demand not in ("required", "optional", "none"):
-        raise ValueError("has an ssl_cert_reqs that is not required, optional or none")
-    options["ssl_cert_reqs"] = demand
-    options.setdefault("ssl_check_hostname", "false" if demand == "none" else "true")
-    return f"{address}?{urlencode(options)}"
 
 
 def _secret_in(path: Path, variable: str) -> str:
