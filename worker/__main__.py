@@ -13,6 +13,7 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 
 from app import broker, logs
+from app.errors import counted
 from app.settings import MEGABYTE, Settings
 from app.store.database import Database
 from app.store.expiry import expire_forever
@@ -30,7 +31,9 @@ def main() -> None:
     settings = Settings()
     logs.configure(settings.log_level)
     threads = settings.threads or available_cores()
-    log.info("A job gets %d threads and %.0f MB", threads, settings.max_memory_mb)
+    log.info(
+        "A job gets %s and %s MB", counted(threads, "thread"), f"{settings.max_memory_mb:,.0f}"
+    )
     if settings.most_bytes_here < settings.max_memory_mb * MEGABYTE:
         log.warning("SEATPLAN_MAX_MEMORY_MB is more than this container can spare")
     warnings.simplefilter("ignore", SecurityWarning)  # of pickles run as root, and we accept none

@@ -27,11 +27,6 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class _Coded(Failed):
-    code: str = "job_failed"
-
-
-@dataclass(frozen=True)
 class Attempt:
     claim: Claim
     solver: Child
@@ -71,9 +66,9 @@ class Attempt:
             outcome = self._watch(lease, allowed)
         except OutOfMemory:
             cause = f"its memory passed {self.settings.describe('max_memory_mb')}"
-            outcome = _Coded(cause, retry=True, code="out_of_memory")
+            outcome = Failed(cause, retry=True, code="out_of_memory")
         except Died as death:
-            outcome = _Coded(f"its solver process {death}", retry=True, code="solver_died")
+            outcome = Failed(f"its solver process {death}", retry=True, code="solver_died")
         if not isinstance(outcome, Done):
             self.solver.kill()
             return outcome
@@ -93,7 +88,7 @@ class Attempt:
                 self.solver.send(STOP)
                 told_to_stop = True
             if time.monotonic() > deadline:
-                return _Coded(
+                return Failed(
                     f"The job passed its hard deadline of {allowed_seconds:,.0f} s: its time limits"
                     " plus SEATPLAN_OVERRUN_SECONDS. Try fewer evaluation scenarios.",
                     code="deadline_passed",
@@ -121,8 +116,7 @@ class Attempt:
                     return claims.finish_job(connection, self.claim, document, rows, last.progress)
                 case Done(last, handover=handover):
                     return claims.finish_part(connection, self.claim, handover, **vars(last))
-                case Failed(reason, retry):
-                    code = getattr(outcome, "code", "job_failed")
+                case Failed(reason, retry, code):
                     end = claims.lose if retry else claims.fail
                     return end(connection, self.claim, reason, code)
             return False

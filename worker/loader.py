@@ -15,20 +15,20 @@ class Loader:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._instance: dict[str, tuple[Outline, bytes]] = {}  # at most one; none ever changes
+        self._earlier: Task | None = None  # neither an instance nor a handover ever changes
 
     def task(self, connection: sa.Connection, claim: Claim) -> Task | None:
         """Return None if the claim is no longer held."""
         if (stop_requested := claims.stop_requested(connection, claim)) is None:
             return None
-        if claim.instance_id not in self._instance:
-            self._instance.clear()
-            self._instance[claim.instance_id] = _read(connection, claim.instance_id)
-        outline, arrays = self._instance[claim.instance_id]
+        if self._earlier and self._earlier.job_id != claim.job_id:
+            self._earlier = None
+        if earlier := self._earlier:
+            outline, arrays, known = earlier.outline, earlier.arrays, earlier.handovers
+        else:
+            (outline, arrays), known = _read(connection, claim.instance_id), {}
         next_id = claim.name == FINAL and claim.request.get("next_instance_id")
-        if claim.name == FINAL:
-            self._instance.clear()
-        return Task(
+        task = Task(
             part=claim.name,
             job_id=claim.job_id,
             request=claim.request,
@@ -37,9 +37,11 @@ class Loader:
             searches=views.searches(connection, claim.job_id),
             stop_requested=stop_requested,
             limits=self._limits,
-            handovers=handovers.of_job(connection, claim.job_id),
+            handovers=handovers.of_job(connection, claim.job_id, known),
             next_year=_read(connection, next_id) if next_id else None,
         )
+        self._earlier = None if claim.name == FINAL else task
+        return task
 
 
 def _read(connection: sa.Connection, instance_id: str) -> tuple[Outline, bytes]:

@@ -41,8 +41,8 @@ def serve(
 ) -> None:
     """Run the API and one worker, migrating first. Ctrl-C ends both."""
     settings = settings_with(host=host, port=port, data_dir=data_dir)
+    listener = _listen(settings)  # first, so that nothing is migrated under a running service
     _prepare(settings, migrating=True)
-    listener = _listen(settings)
     if with_parent:
         threading.Thread(target=_interrupt_when_orphaned, daemon=True).start()
     with _supervised_worker():
@@ -54,8 +54,8 @@ def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
     settings = settings_with(host=host, port=port, data_dir=data_dir)
     if "max_memory_mb" not in settings.model_fields_set:  # jobs run in other containers than ours
         settings.max_memory_mb = USUAL_MEMORY_MB
-    _prepare(settings, migrating=False)
     listener = _listen(settings)
+    _prepare(settings, migrating=False)
     _run_api(settings, listener)
 
 
@@ -132,14 +132,14 @@ def _prepare(settings: Settings, migrating: bool) -> None:
 def _may_have_stored_keys(settings: Settings) -> bool:
     """If the database cannot tell now, the API refuses other machines until it can."""
     from app.store import keys
+    from app.store.outages import OUTAGES, cause_of
 
-    with (
-        contextlib.suppress(Failure),
-        opened_as_it_is(settings) as database,
-        database.read() as connection,
-    ):
-        return bool(keys.listed(connection))
-    return True
+    with opened_as_it_is(settings) as database:
+        try:
+            with database.read() as connection:
+                return bool(keys.listed(connection))
+        except OUTAGES as error:
+            return cause_of(error).code != "database_not_migrated"
 
 
 def _listen(settings: Settings) -> socket.socket:

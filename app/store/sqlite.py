@@ -60,11 +60,13 @@ class Sqlite:
             if not self._reserve.keep(_data_bytes(connection)):
                 raise Outage(Cause("database_full", "only deleting is still possible"))
         # Overwriting logs every freed page. Where that cannot fit, `scrub` cuts them off instead.
-        cramped = freeing and _can_shrink(connection) and self._is_cramped(connection)
-        _pragma(connection, f"secure_delete={'FAST' if cramped else 'ON'}")
+        cramped = freeing and self._free_bytes() < _data_bytes(connection) + MEGABYTE
+        _pragma(
+            connection, f"secure_delete={'FAST' if cramped and _can_shrink(connection) else 'ON'}"
+        )
 
-    def _is_cramped(self, connection: sa.Connection) -> bool:
-        return shutil.disk_usage(self._path.parent).free < _data_bytes(connection) + MEGABYTE
+    def _free_bytes(self) -> int:
+        return shutil.disk_usage(self._path.parent).free
 
     def scrub(self, seconds: float) -> None:
         """Cut free pages off the file in short transactions, and empty the log."""
@@ -72,7 +74,8 @@ class Sqlite:
             while _can_shrink(connection) and _pragma(connection, "freelist_count"):
                 self.begin_write(connection, freeing=True)
                 driver: Any = connection.connection.driver_connection
-                for _ in range(min(_pragma(connection, "freelist_count"), _PAGES_AT_ONCE)):
+                fitting = 1 + self._free_bytes() // (4 * _pragma(connection, "page_size"))
+                for _ in range(min(_pragma(connection, "freelist_count"), fitting, _PAGES_AT_ONCE)):
                     # Python's driver takes one step of this pragma, which is one page.
                     driver.execute("PRAGMA incremental_vacuum(1)").close()
                 connection.commit()
