@@ -2,6 +2,7 @@ import contextlib
 import os
 import signal
 import sqlite3
+import time
 
 import psutil
 import pytest
@@ -82,7 +83,10 @@ def test_a_running_job_outlasts_the_database(name, request, tmp_path):
             if server:
                 assert faults(api.get("/health/ready"), 503)
                 assert "seatplan_database_up 0" in api.get("/metrics").text
-                eventually(lambda: worker.log.read_text().count("waiting for the database") > 3)
+                eventually(
+                    lambda: "Cannot save the job. The database is away" in worker.log.read_text()
+                )
+                time.sleep(4)  # longer than the lease
         assert api.result(job_id)["final"]
         assert api.job(job_id)["attempts"] == 1
 

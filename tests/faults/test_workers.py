@@ -6,14 +6,9 @@ import pytest
 
 from tests.support.instances import ENDLESS, GENERATED, HARD, annealing, on_paper
 from tests.support.servers import eventually
-from tests.support.stack import without_times
+from tests.support.stack import helpers, without_times
 
 SLOW = annealing(40) | {"instance": GENERATED}
-
-
-def helpers(worker, module):
-    family = psutil.Process(worker.pid).children(recursive=True)
-    return [each for each in family if module in each.cmdline()]
 
 
 def is_gone(process):
@@ -101,6 +96,7 @@ def test_a_job_that_kills_every_worker_fails_after_three_attempts(unmanned):
     job = api.ended(poison)
     assert (job["status"], job["attempts"]) == ("failed", 3)
     assert "3 attempts" in job["error"]["detail"]
+    assert job["error"]["code"] == "worker_lost"
     assert "worker died" in api.get(job["links"]["result"]).json()["detail"]
     assert api.result(other)["final"]
 
@@ -115,6 +111,7 @@ def test_a_job_that_exhausts_memory_fails_and_the_others_run(unmanned):
     job = api.ended(hungry)
     assert (job["status"], job["attempts"]) == ("failed", 3)
     assert "SEATPLAN_MAX_MEMORY_MB" in job["error"]["detail"]
+    assert job["error"]["code"] == "out_of_memory"
     assert api.result(other)["final"]
 
 
@@ -124,7 +121,8 @@ def test_a_hung_solve_meets_its_hard_deadline_and_a_large_model_gets_advice(unma
     job_id = api.submit(instance=GENERATED, **ENDLESS, time_limit=2)
     api.when(job_id, lambda job: job["status"] == "running")
     helpers(worker, "worker.solver_process")[0].suspend()
-    assert "hard deadline" in api.ended(job_id)["error"]["detail"]
+    error = api.ended(job_id)["error"]
+    assert (error["code"], "hard deadline" in error["detail"]) == ("deadline_passed", True)
     strategic = {"behavior": {"model": "ceum", "list_limit": 3}, "method": {"name": "milp"}}
     job = api.ended(api.submit(**HARD | strategic | {"scenarios": 200}))
     assert (job["attempts"], "'search'" in job["error"]["detail"]) == (1, True)

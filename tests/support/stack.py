@@ -13,6 +13,7 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import httpx
+import psutil
 import sqlalchemy as sa
 from packaging.utils import canonicalize_name
 
@@ -160,6 +161,11 @@ class Stack:
         self.end_processes()
         if self.redis:
             self.redis.stop()
+
+
+def helpers(worker, module):
+    family = psutil.Process(worker.pid).children(recursive=True)
+    return [each for each in family if module in each.cmdline()]
 
 
 def faults(response, status=422):
