@@ -1,10 +1,13 @@
 FROM python:3.11-slim
 
-ENV PYTHONUNBUFFERED=1 SEATPLAN_CACHE_DIR=/home/seatplan/kernels
+ENV PYTHONUNBUFFERED=1 SEATPLAN_CACHE_DIR=/var/cache/seatplan
 COPY requirements.txt /source/
 RUN pip install --no-cache-dir --requirement /source/requirements.txt
 COPY . /source
-RUN pip install --no-cache-dir --no-deps /source && useradd --create-home --uid 10001 seatplan
+# Any user can read the kernels, since some platforms choose the user themselves.
+RUN pip install --no-cache-dir --no-deps /source \
+    && useradd --create-home --uid 10001 seatplan \
+    && install --directory --owner seatplan --mode 755 "$SEATPLAN_CACHE_DIR"
 
 USER seatplan
 WORKDIR /home/seatplan

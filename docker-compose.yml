@@ -1,4 +1,5 @@
-# Needs POSTGRES_PASSWORD, REDIS_PASSWORD and SEATPLAN_API_KEYS; see docs/operations.md.
+# Needs Compose 2.24 or later, and POSTGRES_PASSWORD, REDIS_PASSWORD and SEATPLAN_API_KEYS.
+# See docs/operations.md.
 name: seatplan
 
 x-seatplan: &seatplan
@@ -28,6 +29,9 @@ services:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
     volumes:
       - database:/var/lib/postgresql/data
+    deploy:
+      resources:
+        limits: {cpus: "2", memory: 2g}
     healthcheck:
       test: [CMD, pg_isready, --host, 127.0.0.1, --port, "5432", --username, seatplan]
       interval: 5s
@@ -40,6 +44,9 @@ services:
     command: [redis-server, --port, "6379", --save, "", --requirepass, "${REDIS_PASSWORD:?set REDIS_PASSWORD}"]
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?set REDIS_PASSWORD}
+    deploy:
+      resources:
+        limits: {cpus: "1", memory: 256m}
     healthcheck:
       test: [CMD-SHELL, redis-cli -p 6379 ping | grep -q PONG]
       interval: 5s
@@ -49,6 +56,9 @@ services:
     <<: *seatplan
     restart: "no"
     command: [seatplan, migrate]
+    deploy:
+      resources:
+        limits: {cpus: "1", memory: 1g}
     depends_on:
       database:
         condition: service_healthy
@@ -61,6 +71,9 @@ services:
       SEATPLAN_API_KEYS: ${SEATPLAN_API_KEYS:?set SEATPLAN_API_KEYS}
     ports:
       - 127.0.0.1:8000:8000
+    deploy:
+      resources:
+        limits: {cpus: "2", memory: 6g}
     healthcheck:
       test: [CMD, python, -c, "import httpx; httpx.get('http://127.0.0.1:8000/health/ready', trust_env=False).raise_for_status()"]
       interval: 10s
@@ -74,10 +87,13 @@ services:
       SEATPLAN_HEARTBEAT_FILE: /home/seatplan/heartbeat
     deploy:
       replicas: 2
+      # A worker takes its threads from this, and lets a job have four fifths of the memory.
+      resources:
+        limits: {cpus: "2", memory: 10g}
     healthcheck:
       test: [CMD-SHELL, "find /home/seatplan/heartbeat -mmin -2 | grep -q ."]
       interval: 15s
-      start_period: 30s
+      start_period: 5m  # on another kind of processor than the build's, it first compiles
 
 volumes:
   database:

@@ -4,6 +4,7 @@ import contextlib
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import yaml
@@ -24,6 +25,14 @@ def test_the_file_is_valid_and_has_no_default_secret_and_no_root():
     assert re.findall(r"^USER (.*)", (ROOT / "Dockerfile").read_text(), re.M) == ["seatplan"]
     compose = yaml.safe_load(TEXT)
     assert compose["services"]["database"]["volumes"][0].split(":")[0] in compose["volumes"]
+    for service in compose["services"].values():
+        assert set(service["deploy"]["resources"]["limits"]) == {"cpus", "memory"}
+
+
+def test_the_image_gets_every_package_of_the_wheel():
+    build = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]
+    copied = re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.M)
+    assert {each.split("/")[0] for each in build["targets"]["wheel"]["packages"]} <= set(copied)
 
 
 def services_on_this_machine(database_port, api_port, home):
