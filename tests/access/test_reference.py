@@ -30,11 +30,11 @@ def test_the_manual_names_every_route_and_field(embedded):
 
 
 def test_the_manual_names_every_code_but_those_of_files():
-    places = ["app/*.py", "app/api/*.py", "app/store/*.py", "app/planning/*.py", "worker/**/*.py"]
-    sources = [path for place in places for path in ROOT.glob(place)]
-    text = "".join(path.read_text() for path in sources)
-    codes = {*re.findall(r'code="(\w+)"', text), *re.findall(r'"(database_\w+)":', text)}
-    assert len(codes) > 25
+    sources = [path for top in ("app", "worker", "solver") for path in (ROOT / top).rglob("*.py")]
+    text = "".join(path.read_text() for path in sources if "intake" not in path.parts[-3:])
+    codes = {*re.findall(r'(?:code=|Notice\(\s*)"(\w+)"', text)}
+    codes |= {*re.findall(r'"(database_\w+)":', text)}
+    assert len(codes) > 80
     assert not codes - NAMED
 
 
