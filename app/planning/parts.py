@@ -86,7 +86,7 @@ def rehearsal_names(request: AnyJob, outline: Outline) -> list[str]:
     """Small markets are noisier, and cheaper to rehearse."""
     if not has_forecast(request) or outline.demand != "ranked_lists":
         return []
-    return [f"rehearsal {r}" for r in range(1, 4 if outline.options >= _LARGE else 6)]
+    return [f"rehearsal {r}" for r in range(1, 4 if outline.options >= _LARGE else 5)]
 
 
 def most_searches(request: AnyJob) -> int:

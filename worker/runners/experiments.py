@@ -18,8 +18,8 @@ from worker.runners.work import Work
 
 EVALUATION, FORECAST, STEADY = "evaluation", "forecast", "steady"
 
-_FEWEST, _PRECISION = 48, 0.003
-_FEWEST_YEARS, _FORECAST_PRECISION = 64, 0.005  # its range needs more than its mean does
+_FEWEST, _PRECISION = 48, 0.005
+_FEWEST_YEARS, _FORECAST_PRECISION = 64, 0.007  # its range needs more than its mean does
 
 
 class Contender(NamedTuple):
@@ -61,7 +61,9 @@ def experiments_for(
     detailed = [
         Candidate(each.plan, True, None if own_years else each.probes) for each in contenders
     ]
-    found = {EVALUATION: Experiment(problem, detailed + rivals, extent, Stream.EVALUATION)}
+    given = own_years and work.request.kind == "evaluate"  # their rules show in the forecast alone
+    detailed += [] if given else rivals
+    found = {EVALUATION: Experiment(problem, detailed, extent, Stream.EVALUATION)}
     if own_years:
         plans = [Candidate(each.plan, probes=each.probes) for each in contenders]
         plans += [*rivals, *map(Candidate, others)]

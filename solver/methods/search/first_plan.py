@@ -13,8 +13,8 @@ _RATING_WORK = 1.2e9  # of a hurried plan, for rating every school once
 _FEWEST_SCENARIOS = 4
 _PROBED_SCHOOLS = 16
 _MANY_SCHOOLS = 1500  # from which on they are screened
-_SCREENING_SCENARIOS = 12
-_SCREENING_MONEY = 4  # times the real budgets
+_SCREENING_SCENARIOS = 8
+_SCREENING_MONEY = 3  # times the real budgets
 
 
 def contenders(run: Run) -> Ints:

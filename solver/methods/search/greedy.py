@@ -24,7 +24,10 @@ def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
     fresh, looks, widest = np.zeros(len(schools), bool), 0, len(schools)
 
     def refresh(which: Ints) -> None:
-        moves = measure(run, schools[which], room[which], long_sizes(run))
+        reach = room[which]
+        if len(schools) >= 2 * _SCHOOLS_PER_RUN:  # look only somewhat beyond the last best run
+            reach = np.where(size[which] > 0, np.minimum(reach, 2 * size[which] + 3), reach)
+        moves = measure(run, schools[which], reach, long_sizes(run))
         _rate(run, moves.select(moves.change < -sample.tolerance), schools, which, rating, size)
         fresh[which] = True
 

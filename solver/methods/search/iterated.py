@@ -19,8 +19,8 @@ from solver.runtime.notice import Notice
 _DESCENT_WORK = 4.0e9  # for the first descent; large markets end within it
 _TOTAL_WORK = 1.3e9  # after which no further kick starts
 _PATIENCE = 20  # kicks without a better plan, for truthful students in a hundred scenarios
-_LARGE, _SLOWER = 200_000, 8  # applications in a scenario; by how much
-_STILL_IMPROVING = 0.003  # of the gain, found in the last quarter of the work
+_LARGE, _SLOWER = 200_000, 40  # applications in a scenario; by how much
+_STILL_IMPROVING = 0.005  # of the gain, found in the last quarter of the work
 _RIVALS = 12  # schools without new seats that a quick descent looks at
 
 
