@@ -1,6 +1,8 @@
 """Receive a body within the size limit, and have it read without stalling other requests."""
 
+import io
 from collections.abc import AsyncGenerator, Callable
+from tempfile import SpooledTemporaryFile
 
 from anyio import to_thread
 from fastapi import Request
@@ -10,12 +12,13 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.context import Service
 from app.errors import quoted, refuse
-from app.intake.files import File
-from app.intake.isolation import Body, Parsed, is_heavy, read_isolated
+from app.intake.isolation import Parsed, read_isolated
+from app.intake.spool import IN_MEMORY, Body, Part, Spooled, only_content
 from app.intake.uploads import Upload
 from app.settings import MEGABYTE, Limits
 
 JSON, MULTIPART = "application/json", "multipart/form-data"
+_MOST_PARTS = 20
 
 
 def media_type(request: Request, *accepted: str) -> str:
@@ -37,37 +40,60 @@ async def _chunks(request: Request, limits: Limits) -> AsyncGenerator[bytes, Non
         yield chunk
 
 
-async def json_body(request: Request, limits: Limits) -> bytes:
-    return b"".join([chunk async for chunk in _chunks(request, limits)])
+async def json_body(request: Request, limits: Limits) -> Spooled[bytes]:
+    stream = SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115, as `read` closes it
+    body, writer = Spooled([Part("", "", stream)], only_content), UploadFile(stream)  # type: ignore[arg-type]
+    try:
+        async for chunk in _chunks(request, limits):
+            await writer.write(chunk)
+    except BaseException:
+        body.close()
+        raise
+    return body
 
 
-async def upload(request: Request, limits: Limits) -> Upload:
-    parser = MultiPartParser(request.headers, _chunks(request, limits), max_files=20, max_fields=20)
+async def upload(request: Request, limits: Limits) -> Spooled[Upload]:
+    parser = MultiPartParser(
+        request.headers, _chunks(request, limits), max_files=_MOST_PARTS, max_fields=_MOST_PARTS
+    )
+    parser.spool_max_size = IN_MEMORY
     try:
         form = await parser.parse()
     except (MultiPartException, FormParserError, LookupError, UnicodeError) as error:
         cause = error.message if isinstance(error, MultiPartException) else "It is malformed."
         raise refuse(422, f"The multipart body cannot be read. {cause}", "") from None
-    files: dict[str, File] = {}
+    parts: list[Part] = []
     try:
         for name, value in form.multi_items():
-            if name in files:
+            if name != "files" and any(part.field == name[:60] for part in parts):
                 raise refuse(422, f"The field {quoted(name)} stands twice.", file=name[:60])
             if isinstance(value, UploadFile):
-                files[name] = File(name[:60], (value.filename or name)[:200], await value.read())
+                parts.append(Part(name[:60], _distinct(value.filename or name, parts), value.file))
             elif name == "settings":
-                files[name] = File(name, name, value.encode())
+                parts.append(Part(name, name, io.BytesIO(value.encode())))
             elif value:
                 detail = f"The field {quoted(name)} must be a file; settings go in 'settings'."
                 raise refuse(422, f"{detail} With curl, write -F name=@path.", file=name[:60])
-    finally:
+    except BaseException:
         await form.close()
-    settings = files.pop("settings", None)
-    return Upload(files, settings.content if settings else None)
+        raise
+    return Spooled(parts, Upload.of)
 
 
-async def read(service: Service, reader: Callable[[Body, Limits], Parsed], body: Body) -> Parsed:
-    if is_heavy(body):
+def _distinct(filename: str, parts: list[Part]) -> str:
+    """The settings tell `files` apart by name, and some clients give them all the same."""
+    name = filename.replace("\0", "")[:200]
+    taken = {part.filename for part in parts if part.field == "files"}
+    return f"{name} ({len(taken) + 1})" if name in taken else name
+
+
+async def read(
+    service: Service, reader: Callable[[Body, Limits], Parsed], body: Spooled[Body]
+) -> Parsed:
+    try:
+        if (files := await to_thread.run_sync(body.files_if_light)) is not None:
+            return await to_thread.run_sync(reader, body.build(files), service.limits)
         arguments = reader, body, service.limits
         return await to_thread.run_sync(read_isolated, *arguments, limiter=service.readers)
-    return await to_thread.run_sync(reader, body, service.limits)
+    finally:
+        body.close()

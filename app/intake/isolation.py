@@ -1,26 +1,27 @@
-"""Read large or packed uploads in a process of their own.
+"""Read large or packed uploads in a process of their own, within the limit on memory.
 
 Parsing holds the GIL, so in the API's process it would stall other requests. And a file that
 exhausts memory or crashes a native reader then costs only its own request.
 """
 
+import io
 import logging
+import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from app import logs
 from app.errors import Refused, refuse
-from app.intake.uploads import Upload
-from app.settings import Limits
-from solver.runtime.process import Child, Died
+from app.intake.sheets.files import File
+from app.intake.spool import Body, Spooled
+from app.settings import MEGABYTE, Limits
+from solver.runtime.process import Child, Died, OutOfMemory
 
-Body = TypeVar("Body", bytes, Upload)
 Parsed = TypeVar("Parsed")
 
-_SMALL = 200_000  # bytes, which take milliseconds
-_PACKED = (b"PK", b"\x1f\x8b", b"\xd0\xcf")
 _MOST_SECONDS = 600
+_LEAST_BYTES = 160 * MEGABYTE  # a reader's libraries alone take most of this
 _NO_MEMORY = (
     "Reading the upload took more memory than the service has, or the file is damaged. Send a"
     " smaller one, or lower SEATPLAN_MAX_UPLOAD_MB and SEATPLAN_MAX_UNPACKED_MB."
@@ -29,22 +30,24 @@ _NO_MEMORY = (
 log = logging.getLogger(__name__)
 
 
-def is_heavy(body: bytes | Upload) -> bool:
-    """The distance model counts too: it makes students × schools options from small tables."""
-    if isinstance(body, bytes):
-        return len(body) > _SMALL or (len(body) > _SMALL / 10 and b"distance" in body)
-    contents = [body.settings or b"", *(file.content for file in body.files.values())]
-    return is_heavy(b"".join(each[: _SMALL + 1] for each in contents)) or any(
-        each.startswith(_PACKED) for each in contents
-    )
-
-
-def read_isolated(read: Callable[[Body, Limits], Parsed], body: Body, limits: Limits) -> Parsed:
+def read_isolated(
+    read: Callable[[Body, Limits], Parsed], body: Spooled[Body], limits: Limits
+) -> Parsed:
     # Few threads and arenas, since each reserves address space that a cap on memory counts.
-    with Child(__name__, {"POLARS_MAX_THREADS": "2", "MALLOC_ARENA_MAX": "2"}) as child:
+    environment = {"POLARS_MAX_THREADS": "2", "MALLOC_ARENA_MAX": "2"}
+    with Child(__name__, environment, max(limits.most_bytes_here, _LEAST_BYTES)) as child:
         try:
-            child.send((read, body, limits))
+            child.send((read, body.build, [(p.field, p.filename) for p in body.parts], limits))
+            for part in body.parts:
+                part.stream.seek(0)
+                while chunk := part.stream.read(MEGABYTE):
+                    child.send(chunk)
+                child.send(b"")
+            body.close()
             outcome: Parsed | Refused | None = child.receive(_MOST_SECONDS)
+        except OutOfMemory:
+            limit = limits.describe("max_memory_mb")
+            raise refuse(413, f"Reading the upload took more memory than {limit}.") from None
         except Died:
             raise refuse(413, _NO_MEMORY) from None
     if outcome is None:
@@ -57,12 +60,23 @@ def read_isolated(read: Callable[[Body, Limits], Parsed], body: Body, limits: Li
 def serve(connection: Connection) -> None:
     logs.configure("warning")
     try:
-        read, body, limits = connection.recv()
+        read, build, names, limits = connection.recv()
+        body = build([File(field, name, _content(connection)) for field, name in names])
         connection.send(read(body, limits))
     except Refused as refusal:
         connection.send(refusal)
     except MemoryError:
         connection.send(refuse(413, _NO_MEMORY))
-    except BaseException:  # a panic in a native reader is no Exception
-        log.exception("A reader failed")
-        connection.send(refuse(422, "The upload is damaged in a way that its reader cannot name."))
+    except BaseException as error:  # a panic in a native reader is no Exception
+        # The error's own text may quote a student's cells, so only its kind and place are logged.
+        place = "".join(traceback.format_tb(error.__traceback__))
+        log.error("A reader failed with %s\n%s", type(error).__name__, place)
+        detail = "The upload is damaged in a way that its reader cannot name."
+        connection.send(refuse(422, detail, code="unreadable_file"))
+
+
+def _content(connection: Connection) -> bytes:
+    content = io.BytesIO()
+    while chunk := connection.recv():
+        content.write(chunk)
+    return content.getvalue()

@@ -140,6 +140,21 @@ class UploadSettings(InstanceSettings):
     cells: Literal["utility", "rank", "rating", "score"] | None = Field(
         None, description="What a students × schools `applications` table holds."
     )
+    unused_columns: dict[TableName, list[Key]] = Field(
+        {}, description="Per table, headers that are to be given no role."
+    )
+    school_aliases: dict[Key, Key | None] = Field(
+        {}, description="Other spellings of schools, each with the school's id, or `null` for none."
+    )
+    value_order: dict[Key, list[Key]] = Field(
+        {}, description="Per header, the words of a priority column, from the first to go."
+    )
+    repeated_students: Literal["last", "first", "separate", "merge"] | None = Field(
+        None, description="Which answer counts of a student who stands twice."
+    )
+    stray_rows: Literal["drop", "keep"] | None = Field(
+        None, description="What to do with rows like a total or a note."
+    )
     unknown_schools: Literal["error", "drop"] = Field(
         "error", description="What to do with an application to a school that is not listed."
     )
@@ -171,8 +186,11 @@ class TablePreview(BaseModel):
     filename: str
     sheet: str | None = Field(None, description="In a workbook.")
     header_row: int = Field(description="From 1; 0 if the table has no header.")
-    headers: list[str] = Field(description="As the file spells them.")
+    headers: list[str] = Field(
+        description="As the file spells them; a blank or repeated one by its place, as `#3`."
+    )
     columns: dict[str, list[str]] = Field(description="Our names, and the headers used for each.")
+    roles: list[str] = Field(description="Our names for the columns that this table may have.")
     layout: Layout | None = Field(description="Of the applications.")
     rows: int
     first_rows: list[list[str]]

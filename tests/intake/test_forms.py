@@ -136,7 +136,7 @@ def test_a_merged_cell_holds_for_each_of_its_rows():
 @pytest.mark.parametrize(
     ("file", "content", "words", "seats"),
     [
-        ("schools", "school,capacity\nGrand Total,3\nA,1\nB,2", "row 2 is a total", 3),
+        ("schools", "school,capacity\nGrand Total,3\nA,1\nB,2", "a note, first row 2", 3),
         ("schools", "school,capacity\nA,1\nB,2\nNorth Total,1", "a note, first row 4", 4),
         ("schools", "school,capacity,\nA,1\nB,2,500", "no header, first in row 3", 3),
         ("schools", "school,,capacity\nA,,1\nB,2,500", "no header, first in row 3", 501),

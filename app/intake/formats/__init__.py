@@ -1,0 +1,1 @@
+"""Drafts from the formats that hold a whole instance."""

@@ -1,0 +1,1 @@
+"""Stage 4: from tables to a draft of schools, students and options."""

@@ -1,0 +1,146 @@
+"""Where a table names schools: in its cells, in lists within one cell, or in its headers."""
+
+import re
+from collections import defaultdict
+from functools import partial
+
+from app.intake.roles.directory import Directory
+from app.intake.tables.column import SAMPLE, Column
+from app.intake.tables.table import Table
+from app.intake.words.cells import is_nothing
+from app.intake.words.hints import hint_of
+from app.intake.words.spelling import loose, normal
+from app.intake.words.vocabulary import Topic
+
+Holder = list[Column]  # several, where a school's id takes several columns
+
+_ENOUGH = 0.5
+_SEPARATORS = ";", "\n", "|", ">", "→", ",", "/", " - ", " "
+_NUMBERING = re.compile(r"^\d{1,2}\s*[.):ºª-]\s*(?=\S)")
+_ASKING = Topic.RANK, Topic.RATING, Topic.CHOICE, Topic.UTILITY
+
+
+def holder(table: Table, directory: Directory, column: Column) -> Holder | None:
+    """Return the columns that, starting with this one, mostly hold schools."""
+    if column.share(lambda cell: directory.find(cell) or cell == "0") >= _ENOUGH:
+        return [column] if column.share(directory.find) else None
+    if not directory.parts or not _holds_part(column, directory.parts[0][1]):
+        return None
+    found = [column]
+    for header, values in directory.parts[1:]:
+
+        def nearness(other: Column, header: str = header) -> tuple[int, ...]:
+            distance = other.position - column.position
+            same = normal(other.header) == normal(header)
+            return other.hint.number != column.hint.number, distance != 1, not same, abs(distance)
+
+        others = sorted((c for c in table.grid.columns[:400] if c not in found), key=nearness)
+        found += [next((c for c in others if _holds_part(c, values)), column)]
+    schools = [school for school in sampled(found, directory) if school != ""]
+    return found if schools and sum(map(bool, schools)) >= _ENOUGH * len(schools) else None
+
+
+def _holds_part(column: Column, values: set[str]) -> bool:
+    return column.share(lambda cell: loose(cell) in values) >= _ENOUGH
+
+
+def sampled(found: Holder, directory: Directory) -> list[str | None]:
+    """Return the school in each of a sample of rows: "" for none, and None for an unknown one."""
+    step = len(found[0].cells) // SAMPLE + 1
+    rows = zip(*(column.cells.gather_every(step) for column in found), strict=True)
+    spelled = ("_".join(row) if all(row) else "" for row in rows)
+    return [cell and (directory.find(cell) or ("" if cell == "0" or is_nothing(cell) else None))
+            for cell in spelled]  # fmt: skip
+
+
+def separator_of(column: Column, directory: Directory) -> str | None:
+    """Return what parts the schools, if the column's cells are lists of them."""
+
+    def known(separator: str, cell: str) -> float:
+        pieces = split(cell, separator, directory)
+        return sum(bool(directory.find(piece)) for piece in pieces) / max(len(pieces), 1)
+
+    def fitness(separator: str) -> float:
+        cells = [cell for cell, _ in column.answers.most_common(50)]
+        if not any(separator in cell and not directory.find(cell) for cell in cells):
+            return 0
+        return sum(map(partial(known, separator), cells)) / len(cells)
+
+    if column.is_moment or column.share(re.compile(r"\x01?-?\d*\.\d+").fullmatch):
+        return None
+    best = max(_SEPARATORS, key=fitness)
+    return best if fitness(best) > _ENOUGH else None
+
+
+def split(cell: str, separator: str, directory: Directory) -> list[str]:
+    """A school's name may itself hold the separator, and a list may number its schools."""
+
+    def cleaned(piece: str) -> str:
+        piece = piece.strip()
+        for text in (piece, bare := piece.strip("[]'\" "), _NUMBERING.sub("", bare)):
+            if directory.find(text):
+                return text
+        return bare
+
+    pieces = [piece for piece in cell.split(separator) if piece.strip()]
+    if all(directory.find(cleaned(piece)) for piece in pieces):
+        return list(map(cleaned, pieces))
+    found = []
+    while pieces:
+        joined = (cleaned(separator.join(pieces[:n])) for n in range(min(len(pieces), 6), 0, -1))
+        lengths = zip(range(min(len(pieces), 6), 0, -1), joined, strict=True)
+        n, text = next((n, text) for n, text in lengths if n == 1 or directory.find(text))
+        found.append(text)
+        del pieces[:n]
+    return found
+
+
+def headed_columns(
+    columns: list[Column], directory: Directory, bare: bool = False
+) -> tuple[str, dict[Column, str]]:
+    """Return the columns that schools head, and what their headers say besides.
+
+    A form repeats its question in each, as in "Rank the schools [Elm]".
+    """
+    groups: dict[tuple[str, str], dict[Column, str]] = defaultdict(dict)
+    for column in columns:
+        if directory.heading(column.label):
+            groups["", ""][column] = column.label
+        elif not bare and (parts := _school_in(column.label, directory)):
+            groups[parts[0], parts[2]][column] = parts[1]
+    usable = [
+        (frame, found)
+        for frame, found in groups.items()
+        if len(found) > 1 or not any(frame) or hint_of(" ".join(frame)).has(*_ASKING)
+    ]
+    if not usable:
+        return "", {}
+    (before, after), found = max(usable, key=lambda each: (len(each[1]), not any(each[0])))
+    for column in columns:  # those of unknown schools
+        label = column.label
+        framed = label.startswith(before) and label.endswith(after)
+        if column not in found and framed and (before or after or _may_be_a_school(column)):
+            found[column] = label[len(before) : len(label) - len(after)]
+    return f"{before} {after}".strip(), dict(sorted(found.items(), key=lambda c: c[0].position))
+
+
+def _may_be_a_school(column: Column) -> bool:
+    hint = column.hint
+    everyday = hint.topics and (hint.plain or hint.has(Topic.DISTANCE, Topic.ASIDE, Topic.CLAIM))
+    return (
+        bool(column.label) and column.is_numeric and not (everyday and not hint.has(Topic.SCHOOL))
+    )
+
+
+def _school_in(label: str, directory: Directory) -> tuple[str, str, str] | None:
+    """Return what stands before the school, the school, and what stands after it."""
+    words = [word.span() for word in re.finditer(r"[^\W_]+", label[:1000])]
+    starts, ends = [span[0] for span in words[-12:]], [span[1] for span in words[:12]]
+    end = len(label) - (label[-1:] == "]" or (label[-1:] == ")" and label.count("(") == 1))
+    for start in starts:
+        if start and directory.find(label[start:end]):
+            return label[:start], label[start:end], label[end:]
+    for end in reversed(ends):
+        if directory.find(label[:end]):
+            return "", label[:end], label[end:]
+    return None

@@ -1,0 +1,156 @@
+"""Settle who goes first: by the columns that plainly say so, or else by asking."""
+
+import polars as pl
+
+from app.intake.notes import Offer
+from app.intake.roles.attributes import is_lottery
+from app.intake.roles.criteria import (
+    MOST_CLASSES,
+    Criterion,
+    as_settings,
+    mapped_criteria,
+    possible_criteria,
+)
+from app.intake.roles.directory import Directory
+from app.intake.tables.table import Table
+from app.intake.words.spelling import some
+from app.intake.words.vocabulary import Topic
+
+_OF_PRIORITY = Topic.ID, Topic.STUDENT, Topic.SCHOOL, Topic.GROUP, Topic.RANK, Topic.CHOICE
+
+
+def settle_priority(table: Table, directory: Directory) -> list[Criterion] | None:
+    """Return the criteria in force, or None if the table says nothing of them."""
+    if table.layout != "row_per_student":  # with no numbered choices, these say nothing of order
+        numbered = [c for c in table.columns if c.startswith(("priority ", "score "))]
+        for name in numbered:
+            table.notes.literal &= name.split()[0] in table
+            del table.columns[name]
+    given = [*mapped_criteria(table, "priority"), *mapped_criteria(table, "score")]
+    both = all(mapped_criteria(table, name) for name in ("priority", "score"))
+    stated = [c for c in table.stated if c.startswith(("priority", "score"))]
+    if not both and any(c.startswith("priority") or table.stated[c] for c in stated):
+        return given
+    others = possible_criteria(table, directory)
+    plain = [each for each in others if _is_plainly_named(each)]
+    if not given and len(plain) == 1 and not table.notes.literal:
+        given, others = plain, [each for each in others if each not in plain]
+    lottery = [c.header for c in table.free() if table.is_open("lottery_number") and is_lottery(c)]
+    if given and _is_strict(table, given[0]):
+        others, lottery = [], []
+    elif given:
+        others = [each for each in others if each.likely]
+    doubtful = [each for each in given if each.kind == "tier" and _may_be_points(table, each)]
+    has_gaps = any(_has_gaps(table, each) for each in given)
+    if others or lottery or doubtful or both or has_gaps:
+        _ask(table, given, others, lottery[:1], bool(doubtful), stops=both or has_gaps)
+        return [] if has_gaps else given
+    return given or None
+
+
+def _is_plainly_named(criterion: Criterion) -> bool:
+    topic = {"tier": Topic.PRIORITY, "points": Topic.POINTS}.get(criterion.kind)
+    beside = (Topic.PRIORITY, Topic.TOTAL) if topic == Topic.POINTS else ()
+    return bool(topic and criterion.first.hint.says(topic, *_OF_PRIORITY, *beside))
+
+
+def _values(table: Table, criterion: Criterion) -> pl.DataFrame:
+    """Return its first column beside the school that each value holds at."""
+    number = next(iter(criterion.columns))
+    school = "school" if number is None else f"choice {number}"
+    parts = [table.grid.columns[at].cells for at in table.columns.get(school, [])]
+    values = criterion.first.cells.str.replace(",", ".", literal=True).str.strip_chars("\x01")
+    at = pl.concat_str(parts, separator="_") if parts else pl.lit("")
+    return pl.select(value=values.cast(pl.Float64, strict=False), school=at).drop_nulls()
+
+
+def _is_strict(table: Table, criterion: Criterion) -> bool:
+    if not criterion.first.is_numeric or _is_round(criterion):
+        return False
+    values = _values(table, criterion)
+    return values.n_unique() >= 0.95 * len(values) and criterion.first.distinct > MOST_CLASSES
+
+
+def _is_round(criterion: Criterion) -> bool:
+    column = criterion.first
+    return column.is_whole and column.share(lambda cell: cell.removesuffix(".0")[-1] in "05") == 1
+
+
+def _may_be_points(table: Table, criterion: Criterion) -> bool:
+    """Tiers count up from 1, and a school's own order has no ties. Points do neither."""
+    column = criterion.first
+    if not column.is_numeric or column.distinct < 2:
+        return False
+    if _is_round(criterion) or column.is_zero_one:
+        return True
+    rows = _values(table, criterion)
+    values = rows["value"]
+    if not len(rows) or rows.n_unique() >= 0.95 * len(rows):
+        return False
+    if column.distinct <= MOST_CLASSES:
+        counts_up = values.is_between(0, column.distinct + 2).all() and column.is_whole
+        return not counts_up or 2 * (values == 0).sum() > len(values)
+    lowest = rows.group_by("school").agg(pl.col("value").min())["value"]
+    from_one = 2 * (lowest == 1).sum() > len(lowest) > 1
+    return column.is_whole and not from_one
+
+
+def _has_gaps(table: Table, criterion: Criterion) -> bool:
+    if criterion.kind in ("flag", "school"):
+        return False
+    for number, column in criterion.columns.items():
+        name = "school" if "school" in table else f"choice {number}"
+        names = [name] if name in table else [f"choice {n}" for n in table.numbers_of("choice")]
+        empty = table.grid.cells.to_series(column.position).is_null()
+        if empty.any():
+            listed = [table.grid.cells.to_series(table.columns[name][0]) for name in names]
+            if not listed or any((empty & schools.is_not_null()).any() for schools in listed):
+                return True
+    return False
+
+
+def _ask(
+    table: Table,
+    given: list[Criterion],
+    others: list[Criterion],
+    lottery: list[str],
+    doubtful: bool,
+    stops: bool,
+) -> None:
+    drawn = {"lottery_number": lottery[0]} if lottery else {}
+
+    def offer(criteria: list[Criterion]) -> Offer:
+        label = ", then ".join([*map(str, criteria), *(f"lowest {some(lottery)}" for _ in lottery)])
+        return label[:1].upper() + label[1:], as_settings(table, criteria, **drawn)
+
+    likely = sorted(given + [c for c in others if c.likely], key=lambda c: c.kind == "distance")
+    tiers = [each for each in likely if each.kind == "tier" and each.first.is_numeric]
+    turned = [each.reversed() if each in tiers else each for each in likely]
+    as_points = any(_may_be_points(table, each) and not _starts_at_one(each) for each in tiers)
+    orders = [turned, likely] if as_points else [likely, turned]
+    ranked = [each for each in likely if each.kind != "distance"]
+    orders += [ranked[::-1] + likely[len(ranked) :], given + others]
+    orders += [[each] for each in (given + others)[:4]]
+    offers = [
+        offer(criteria) for criteria in orders if criteria or (lottery and criteria is likely)
+    ]
+    nobody = "Nobody: a fresh lottery decides", as_settings(table, [])
+    offers.insert(len(offers) if likely or lottery else 0, nobody)
+    if (flags := [c.first.header for c in others if c.kind == "flag"]) and table.is_open("tags"):
+        offers.append(
+            ("Keep the yes/no columns as tags, for reserves", as_settings(table, given, tags=flags))
+        )
+    headers = [each.first.header for each in given + others] + lottery
+    text = f"Who goes first at a full school? {some(headers)} may say so."
+    text += " There are both priorities and scores." * (len(given) > 1)
+    text += " Higher numbers may be better there, as points are." * doubtful
+    text += " Those with an empty cell will go last." * any(_has_gaps(table, c) for c in given)
+    standing = ", then ".join(map(str, given))
+    meanwhile = f"the {standing} goes first" if given else "the lottery alone decides"
+    place = table.grid.fault("priority", text, table.grid.header_row, headers[len(given) - 1])
+    table.notes.ask(place, offers, table.grid.rows.head(3), None if stops else meanwhile)
+
+
+def _starts_at_one(criterion: Criterion) -> bool:
+    sample = criterion.first.answers
+    return "1" in sample and "2" in sample and "0" not in sample and len(sample) <= MOST_CLASSES

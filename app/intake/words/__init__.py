@@ -1,0 +1,1 @@
+"""What headers and cells mean in English, Spanish, French and Portuguese."""
