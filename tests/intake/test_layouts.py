@@ -1,4 +1,5 @@
 """The same three lists, as planners' files hold them."""
+# ruff: noqa: E501  # a file reads best on one line
 
 import pytest
 
@@ -64,7 +65,7 @@ OTHERS = {
     "schools before the question": "id,Elm School rank,Oak School rank,630 rank\n7,1,2,3\n8,2,1,\n9,,,1",
     "Qualtrics": "StartDate,Progress,Finished,ResponseId,Q2_1,Q2_2,Q2_3\n"
     "Start Date,Progress,Finished,Response ID,Rank them - Elm School,Rank them - Oak School,Rank them - 630\n"
-    + ",".join(['"{""ImportId"":""x%d""}"' % i for i in range(7)])
+    + ",".join(['"{""ImportId"":""QID2""}"'] * 7)
     + "\n2026-01-02 08:00:00,100,True,R_a1,1,2,3\n2026-01-02 08:05:00,100,True,R_b2,2,1,\n"
     "2026-01-02 08:09:00,90,False,R_c3,,,1",
     "SurveyMonkey": "Respondent ID,Start Date,Rank the schools,,\n,,Elm School,Oak School,630\n"

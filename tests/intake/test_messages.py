@@ -9,6 +9,7 @@ from tests.support.reading import refusal
 
 SCHOOLS = "school,capacity\nNorth,1\n007,1\n"
 HEADER = "student,school,rank\n"
+TWINS = workbook(**{name: [["school", "capacity"], ["North", 1]] for name in "ab"})
 FILES = {"schools": SCHOOLS, "applications": HEADER + "s,North,1\n"}
 
 
@@ -31,7 +32,7 @@ FILES = {"schools": SCHOOLS, "applications": HEADER + "s,North,1\n"}
         ("schools", (SCHOOLS + "Łódź,1\nKrakówłęka,1").encode("cp1250"), 4, None, "encoding"),
         ("schools", workbook(a=[["school", "capacity"], ["A", "=1"]]), 2, "capacity", "formula"),
         ("schools", workbook(a=[["school", "capacity"], [1e17, 1]]), 2, "school", "as text"),
-        ("schools", workbook(a=[["school", "capacity"], ["North", 1]], b=[["id", "capacity"], ["North", 2]]), None, None, "settings.sheets.schools"),
+        ("schools", TWINS, None, None, "settings.sheets.schools"),
         ("applications", HEADER + "s,Nort,1", 2, "school", "Did you mean 'North'"),
         ("applications", HEADER + "s,7,1", 2, "school", "Did you mean '007'"),
         ("applications", HEADER + "s,North,-1", 2, "rank", "outside 0 to"),
@@ -41,7 +42,7 @@ FILES = {"schools": SCHOOLS, "applications": HEADER + "s,North,1\n"}
         ("applications", "student,choice 1,choice 2\ns,North,South", 2, "choice 2", "Unknown"),
         ("applications", "student,North,007\ns,1,2\nt,2,1", 1, None, "settings.cells"),
         ("applications", "student,North,South\ns,1.5,2", 1, "South", "unknown_schools"),
-        ("applications", "student,school,rank,Score1,Score2\ns,007,1,2,1\nt,007,1,3,2", 1, "Score2", "Who"),
+        ("applications", "id,007,Score1,Score2\ns,2.5,2,1\nt,7.5,3,2", 1, "Score2", "Who"),
         ("applications", HEADER + "s,,", 1, None, "No application"),
         ("schools", "school,capacity,unit_cost\nNorth,1,250.000", 2, "unit_cost", "thousands"),
         ("schools", "school;capacity;x;y\nNorth;1.000;0.5;2", 2, "capacity", "thousands"),

@@ -1,3 +1,4 @@
+# ruff: noqa: E501  # a file reads best on one line
 import pytest
 
 from tests.support.reading import answered, options, placed, previewed, read, refusal
