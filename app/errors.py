@@ -49,11 +49,10 @@ def refuse(
 
 
 class Findings:
-    """Collects faults, so that they can be reported together, and warnings."""
+    """Collects faults, so that they can be reported together."""
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
-        self.warnings: list[str] = []
         self.count = 0
 
     def add(self, detail: str, *path: str | int, code: str | None = None) -> None:

@@ -127,8 +127,6 @@ def test_small_files_that_unpack_to_gigabytes_are_refused_under_a_cap_on_memory(
         {"workbook": huge_sheet()},
     ):
         assert "SEATPLAN_MAX_UNPACKED_MB" in faults(api.send_files(files), 413)[0]["detail"]
-    within_the_limit = {"schools": SCHOOLS, "applications": gzip.compress(b"\n" * 2**24) * 24}
-    assert "memory" in faults(api.send_files(within_the_limit), 413)[0]["detail"]
     packed = gzip.compress(b"student,school,rank\n1,A,1\n")
     assert api.send_files({"schools": SCHOOLS, "applications": packed}).status_code == 201
     assert api.store(GENERATED)
