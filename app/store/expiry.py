@@ -24,7 +24,7 @@ def expire_forever(
 
     `reached` is called after each round in which the database worked.
     """
-    pause, outages = min(1.0, lease / 4), OutageLog(log, "use the database")
+    pause, outages = min(1.0, lease / 4), OutageLog(log, "check the leases")
     last_seen = reachable_since = time.monotonic()
     while True:
         time.sleep(pause)
