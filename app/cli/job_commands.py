@@ -15,7 +15,7 @@ from app.cli.options import Request
 from app.cli.plans import read_plan
 from app.cli.values import json_object
 
-_BUDGET = Option(help="In seats, unless the rules set a unit or a cost.")
+_BUDGET = Option(help="In the --budget-unit: seats, unless the rules set a class or a cost.")
 Budget = Annotated[float, _BUDGET]
 _NEXT_YEAR = "next year"  # no field of a request: it says where to find one
 

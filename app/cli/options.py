@@ -25,6 +25,9 @@ class Field:
 _PANELS = {
     "Goal and rules": {
         "goal": Field("objective.goal", str, "rank (default), places, first_choices or true_rank."),
+        "budget_unit": Field(
+            "budget_unit", str, "seats, classes or money; by default as the rules imply."
+        ),
         "max_extra": Field("rules.max_extra", int, "Most extra seats at a school."),
         "site_max_extra": Field(
             "rules.site_max_extra",
