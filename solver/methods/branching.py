@@ -1,23 +1,26 @@
 """Branch and bound over ranges of seats, for truthful students.
 
-Each range gets a model of its own. A narrower range fixes more students, so its relaxation is both
-smaller and tighter than the one that HiGHS would get by branching inside one model.
+Each range gets a relaxation of its own. A narrower range fixes more students and narrows every
+cutoff, so it is both smaller and tighter than what branching inside one model would give.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.methods.assignment import new_model
 from solver.methods.run import Run
-from solver.milp.formulation import formulate
-from solver.milp.relaxations import Relaxations
+from solver.milp.relaxation.epochs import relax
+from solver.milp.relaxation.levels import Relaxed
 from solver.model.rules import Rules
 from solver.runtime.arrays import Floats
+from solver.runtime.threads import Threads
 
 # A split a little below the relaxation's plan helps both sides: the lower one loses that plan, and
 # the upper one has less money left to move.
 _SPLIT_AT = 0.8
+_LEAST_EPOCHS, _MOST_EPOCHS = 5, 14
+_WORTH_AN_EPOCH = 0.1  # the share of the remaining gap that the last one must have closed
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,43 +29,53 @@ class _Node:
     bound: float
 
 
-def branch_and_bound(run: Run, processes: int) -> None:
-    def waiting() -> None:
-        run.report()
+def branch_and_bound(run: Run, threads: Threads) -> None:
+    """Only plans below the best known one are sought, so no bound above it is claimed."""
+    nodes, scenarios = [_Node(run.rules, -np.inf)], range(len(run.sample.scenarios))
+    while True:
         run.deadline.check()
+        nodes = sorted((n for n in nodes if n.bound < _ceiling(run)), key=lambda n: -n.bound)
+        run.add_bound(nodes[-1].bound if nodes else run.best_value)
+        if run.proved:
+            return
+        node = nodes.pop()
+        if (node.rules.low == node.rules.high).all():
+            run.try_plan(node.rules.low)
+            continue
+        others = nodes[-1].bound if nodes else run.best_value
+        for relaxed in rising_bounds(run, node.rules, scenarios, threads, _ceiling(run)):
+            run.add_bound(min(relaxed.bound, others))
+        rest = _Node(relaxed.narrowed(_ceiling(run)), max(node.bound, relaxed.bound))
+        nodes += _split(rest, relaxed.units)
 
-    root = _Node(run.rules, -np.inf)
-    nodes = _split(root, run.best.astype(np.float64)) if processes > 1 else [root]
-    with Relaxations[_Node](processes) as relaxations:
-        while True:
-            nodes = sorted(
-                (node for node in nodes if node.bound < run.best_value - run.sample.tolerance),
-                key=lambda node: -node.bound,
-            )
-            run.add_bound(min([run.best_value, *(n.bound for n in nodes + relaxations.running)]))
-            if run.proved:
-                return
-            while nodes and relaxations.has_room:
-                node = nodes.pop()
-                if (node.rules.low == node.rules.high).all():
-                    run.try_plan(node.rules.low)
-                    continue
-                model = formulate(new_model(run), run.sample, node.rules, "l_constraints")
-                relaxations.submit(node, model)
-            if relaxations.running:
-                node, relaxed = relaxations.next_finished(waiting)
-                centre = run.best.astype(np.float64) if relaxed.units is None else relaxed.units
-                nodes += _split(_Node(node.rules, max(node.bound, relaxed.bound)), centre)
+
+def rising_bounds(
+    run: Run, rules: Rules, scenarios: range, threads: Threads, ceiling: float
+) -> Iterator[Relaxed]:
+    """Yield the best relaxation after each epoch, until it reaches `ceiling` or stalls."""
+    best = None
+    for epoch, relaxed in enumerate(relax(run.sample, rules, scenarios, run.deadline, threads), 1):
+        rise = np.inf if best is None else relaxed.bound - best.bound
+        best = relaxed if best is None or rise > 0 else best
+        yield best
+        run.report()
+        stalled = epoch >= _LEAST_EPOCHS and rise < _WORTH_AN_EPOCH * (ceiling - best.bound)
+        if stalled or best.bound >= ceiling or epoch == _MOST_EPOCHS:
+            return
+
+
+def _ceiling(run: Run) -> float:
+    return run.best_value - run.sample.tolerance
 
 
 def _split(node: _Node, centre: Floats) -> list[_Node]:
     rules = node.rules
-    if (rules.low == rules.high).all():
-        return [node]
-    above = np.clip(centre, rules.low, rules.high) - rules.low
-    school = np.argmax(np.where(rules.high > rules.low, above * rules.unit_cost, -1))
-    high, low = rules.high.copy(), rules.low.copy()
-    high[school] = min(low[school] + int(_SPLIT_AT * above[school] - 0.25), high[school] - 1)
-    low[school] = high[school] + 1
-    halves = replace(rules, high=high), replace(rules, low=low)
+    halves = [rules]
+    if (rules.low < rules.high).any():
+        above = np.clip(centre, rules.low, rules.high) - rules.low
+        school = np.argmax(np.where(rules.high > rules.low, above * rules.unit_cost, -1))
+        high, low = rules.high.copy(), rules.low.copy()
+        high[school] = min(low[school] + int(_SPLIT_AT * above[school] - 0.25), high[school] - 1)
+        low[school] = high[school] + 1
+        halves = [replace(rules, high=high), replace(rules, low=low)]
     return [_Node(half.tightened(), node.bound) for half in halves if half.allows(half.low)]

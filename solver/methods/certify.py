@@ -1,31 +1,30 @@
 """Spend the remaining time on a lower bound, from the cheapest to the strongest."""
 
 import contextlib
-from typing import Literal
 
 import numpy as np
 
 from solver.methods.assignment import new_model
-from solver.methods.branching import branch_and_bound
+from solver.methods.branching import branch_and_bound, rising_bounds
 from solver.methods.enumeration import can_enumerate, enumerate_plans
 from solver.methods.exact import formulate_exactly, prove
 from solver.methods.run import Run
-from solver.milp.formulation import formulate
-from solver.milp.relaxations import Relaxations
-from solver.runtime.arrays import Floats
+from solver.milp.applications import truthful_applications
+from solver.runtime.arrays import Floats, Ints
 from solver.runtime.control import TooLarge
+from solver.runtime.threads import Threads
 from solver.scenarios.scenario import match_plan
 
-_SMALL_PROGRAM = 60_000  # nonzeros up to which HiGHS's own cuts beat our branching
-_BLOCK = 400_000  # nonzeros of a relaxation that takes seconds
-_NONZEROS_PER_SECOND = 12_000
+_SMALL_PROGRAM = 4_000  # contested applications up to which HiGHS's own cuts beat our branching
+_APPLICATIONS_PER_NONZERO = 4  # that the relaxation holds in under half of HiGHS's memory
 
 
 def certify(run: Run, processes: int) -> None:
     run.phase = "certifying"
     strategic = run.sample.problem.strategic
-    costs = _first_choice_costs(run) if strategic else _costs_with_all_seats(run)
-    costs += run.sample.problem.objective.cost_weight * run.rules.spent(run.rules.low)
+    # Under um no plan beats giving every school the most that it could get.
+    costs = _first_choice_costs(run) if strategic else _costs_under(run, run.rules.high)
+    costs += _charge(run, run.rules.low)
     run.add_bound(float(costs.mean()))
     if run.proved:
         return
@@ -36,49 +35,48 @@ def certify(run: Run, processes: int) -> None:
         if strategic:
             prove(run, formulate_exactly(run))
         else:
-            _certify_truthful(run, costs, processes)
+            _certify_truthful(run, costs, Threads(processes))
 
 
-def _certify_truthful(run: Run, costs: Floats, processes: int) -> None:
-    one = formulate(new_model(run), run.sample, run.rules, "l_constraints", range(1))
-    size, count = len(one.program.value), len(costs)
-    if size * count <= _SMALL_PROGRAM:
-        prove(run, formulate_exactly(run))
+def _certify_truthful(run: Run, costs: Floats, threads: Threads) -> None:
+    room = _APPLICATIONS_PER_NONZERO * run.strategy.max_model_size
+    new_model(run).expect(float((run.rules.high - run.rules.low).sum()))
+    first, _ = truthful_applications(run.sample, run.rules, range(1), lambda size: None)
+    each = max(1, len(first.queue))
+    if each * len(costs) <= _SMALL_PROGRAM:
+        with contextlib.suppress(TooLarge):
+            prove(run, formulate_exactly(run))
+    if run.proved or each > room:
         return
-    block = max(1, _BLOCK // size)
-    _relax_in_blocks(run, costs.copy(), "none", 3 * block, processes)
-    if size * count > _NONZEROS_PER_SECOND * run.deadline.remaining():
-        _relax_in_blocks(run, costs, "l_constraints", max(1, block // 8), processes)
-    branch_and_bound(run, max(1, min(processes, run.strategy.max_model_size // (size * count))))
+    if each * len(costs) <= room:
+        branch_and_bound(run, threads)
+    else:
+        _relax_in_groups(run, costs, -(-len(costs) // (room // each)), threads)
 
 
-def _relax_in_blocks(
-    run: Run, costs: Floats, stability: Literal["none", "l_constraints"], size: int, processes: int
-) -> None:
-    """Let each block of scenarios have a plan of its own, and raise `costs` to what it achieves.
-
-    Afterwards they are a bound only in sum, so blocks of another size cannot build on them.
-    """
-    blocks = [range(w, min(w + size, len(costs))) for w in range(0, len(costs), size)]
-    with Relaxations[range](processes) as relaxations:
-        while blocks or relaxations.running:
-            while blocks and relaxations.has_room:
-                block = blocks.pop()
-                model = formulate(new_model(run), run.sample, run.rules, stability, block)
-                relaxations.submit(block, model)
-            block, relaxed = relaxations.next_finished(run.deadline.check)
-            costs[block] = max(relaxed.bound, costs[block].mean())
-            run.add_bound(float(costs.mean()))
+def _relax_in_groups(run: Run, costs: Floats, count: int, threads: Threads) -> None:
+    """Let each group of scenarios have a plan of its own, and raise `costs` to what it achieves."""
+    known = _costs_under(run, run.best) + _charge(run, run.best)
+    for i in range(count):
+        group = range(i, len(costs), count)
+        floor, ceiling = costs[group].mean(), known[group].mean()
+        with run.share_of_time(1 / (count - i)):
+            for relaxed in rising_bounds(run, run.rules, group, threads, ceiling):
+                costs[group] = max(relaxed.bound, floor)
+                run.add_bound(float(costs.mean()))
 
 
-def _costs_with_all_seats(run: Run) -> Floats:
-    """Under um no plan beats giving every school the most that it could get."""
+def _charge(run: Run, units: Ints) -> float:
+    return run.sample.problem.objective.cost_weight * run.rules.spent(units)
+
+
+def _costs_under(run: Run, units: Ints) -> Floats:
     sample = run.sample
-    chances, most, current = sample.builder.chances, run.rules.high, sample.units
+    chances, current = sample.builder.chances, sample.units
     costs = np.empty(len(sample.scenarios))
     for w, scenario in enumerate(sample.scenarios):
         run.deadline.check()
-        costs[w] = match_plan(scenario, chances, run.rules.seats(most))
+        costs[w] = match_plan(scenario, chances, run.rules.seats(units))
         match_plan(scenario, chances, run.rules.seats(current))
     return costs
 

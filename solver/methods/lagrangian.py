@@ -61,7 +61,7 @@ def _ascend(
     best, best_cost, stalled = -np.inf, program.cost, 0
     for iteration in range(settings.max_iterations):
         cost = stability.cost()
-        finished = highs.solve(relaxation(program, "simplex")._replace(cost=cost), run.deadline)
+        finished = highs.solve(relaxation(program)._replace(cost=cost), run.deadline)
         if finished.values is None or finished.duals is None:
             break
         bound = program._replace(cost=cost).bound_from(finished.duals)

@@ -1,5 +1,6 @@
 """Every scenario's undecided students, flattened into one table for the model."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,13 +22,14 @@ class Applications:
     constant: float  # the cost of the students whom no plan moves
     seats: Ints  # per site: capacity, less those students
     count: Ints  # per student, their applications
-    weight: Floats
+    per_rank: Floats  # what a position on the reported list costs them
     length: Ints  # of the reported list
-    penalty: Floats  # their cost when unassigned
+    penalty: Floats  # their cost when unassigned, weighted
     may_lose: Flags  # whether some plan leaves them unassigned
     site: Ints  # per application
     slot: Ints
     rank: Ints  # the best position that it can have in the list
+    cost: Floats  # of being placed there at that position, weighted
     contested: Flags  # whether some plan rejects it
 
     @cached_property
@@ -56,9 +58,21 @@ class Thresholds:
     needed: Ints  # with fewer it is beyond the cutoff, whatever the other schools get
     enough: Ints  # with this many it clears the cutoff, whatever they get
 
+    def edges(self, table: Applications) -> Iterator[tuple[Ints, Ints, int]]:
+        """Yield (places in the queue, levels, sign) for sign × (clears − x(level)) <= 0.
+
+        As clears is monotone, a row is needed only where a threshold changes.
+        """
+        site = table.site[table.queue]
+        for level, sign in ((self.needed[table.queue], 1), (self.enough[table.queue], -1)):
+            edge = np.ones(len(site) + 1, bool)
+            edge[1:-1] = (site[1:] != site[:-1]) | (level[1:] != level[:-1])
+            at = np.flatnonzero(edge[:-1] if sign > 0 else edge[1:])
+            yield at, level[at], sign
+
 
 def truthful_applications(
-    model: Model, sample: Sample, rules: Rules, scenarios: range
+    sample: Sample, rules: Rules, scenarios: range, expect: Callable[[float], None]
 ) -> tuple[Applications, Thresholds]:
     """Fix all that the matchings with the fewest and with the most seats agree on."""
     parts: list[dict[str, Any]] = []
@@ -66,7 +80,7 @@ def truthful_applications(
     for w in scenarios:
         parts.append(_truthful_part(sample, rules, sample.scenarios[w], len(parts)))
         size += len(parts[-1]["site"])
-        model.expect(2 * size)
+        expect(2 * size)
     table = _joined(parts)
     thresholds = Thresholds(table.pop("needed"), table.pop("enough"))
     return Applications(**table), thresholds
@@ -97,7 +111,7 @@ def _truthful_part(sample: Sample, rules: Rules, scenario: Scenario, index: int)
     moves = np.bincount(owner[contested], minlength=len(first)) > 0
     entry, contested, owner = (x[moves[owner]] for x in (entry, contested, owner))
     students = _students(scenario)
-    cost = students["weight"] * np.where(worst == end, students["penalty"], worst - first + 1)
+    cost = np.where(worst == end, students["penalty"], students["per_rank"] * (worst - first + 1))
     settled = np.bincount(school[worst[~moves & (worst < end)]], minlength=schools)
     return {name: values[moves] for name, values in students.items()} | {
         "constant": cost[~moves].sum(keepdims=True),
@@ -107,6 +121,7 @@ def _truthful_part(sample: Sample, rules: Rules, scenario: Scenario, index: int)
         "site": index * schools + school[entry].astype(np.int64),
         "slot": slot[entry],
         "rank": entry - first[owner] + 1,
+        "cost": students["per_rank"][owner] * (entry - first[owner] + 1),
         "contested": contested,
         "needed": needed[entry],
         "enough": enough[entry],
@@ -121,6 +136,7 @@ def strategic_applications(model: Model, sample: Sample) -> Applications:
         tastes, candidates = scenario.choices.tastes, scenario.choices.candidates
         students, count = _students(scenario), tastes["end"] - tastes["first"]
         owner, position = ranges(np.zeros_like(count), count)
+        rank = np.maximum(1, position + 1 - (count - students["length"])[owner])
         capacity = scenario.matching.schools["capacity"]
         parts.append(
             students
@@ -131,7 +147,8 @@ def strategic_applications(model: Model, sample: Sample) -> Applications:
                 "may_lose": np.ones(len(count), bool),
                 "site": index * len(capacity) + candidates["school"].astype(np.int64),
                 "slot": candidates["slot"],
-                "rank": np.maximum(1, position + 1 - (count - students["length"])[owner]),
+                "rank": rank,
+                "cost": students["per_rank"][owner] * rank,
                 "contested": np.ones(len(candidates), bool),
             }
         )
@@ -142,9 +159,10 @@ def _students(scenario: Scenario) -> dict[str, Any]:
     matching = scenario.matching
     length = matching.students["end"] - matching.students["first"]
     return {
-        "weight": matching.weights[matching.students["group"]],
+        "per_rank": matching.weights[matching.students["group"]],
         "length": length,
-        "penalty": np.maximum(length + 1.0, matching.ledger["unassigned_cost"][0]),
+        "penalty": matching.weights[matching.students["group"]]
+        * np.maximum(length + 1.0, matching.ledger["unassigned_cost"][0]),
     }
 
 

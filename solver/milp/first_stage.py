@@ -1,6 +1,7 @@
 """The plan's variables and the planning rules."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,18 +39,35 @@ def plan_variables(model: Model, rules: Rules, price: float, levels: bool) -> Pl
     units = model.variables(
         len(rules.low), rules.low, rules.high, price * rules.unit_cost, integer=True
     )
-    _budgets(model, rules, units)
+    for limit in shared_limits(rules):
+        model.rows(len(limit.ceiling), [(limit.row, units[limit.school], limit.amount)],
+                   high=limit.ceiling)  # fmt: skip
     return PlanVariables(rules, units, _levels(model, rules, units) if levels else None)
 
 
-def _budgets(model: Model, rules: Rules, units: Ints) -> None:
-    """Σ cost(c) × units(c) <= budget, in all and per area."""
-    nothing, scale = np.zeros(len(units), np.int64), 1 / rules.unit_cost.max()
-    cost = rules.unit_cost * scale
-    model.rows(1, [(nothing, units, cost)], high=rules.slack(nothing) * scale)
-    if rules.has_area_budgets:
-        ceilings = rules.area_slack(nothing) * scale
-        model.rows(len(ceilings), [(rules.area, units, cost)], high=ceilings)
+class Limit(NamedTuple):
+    """Σ amount × units(school) <= ceiling, in each row. The largest amount is 1."""
+
+    school: Ints
+    row: Ints
+    amount: Floats
+    ceiling: Floats
+
+
+def shared_limits(rules: Rules) -> list[Limit]:
+    """Return the rules that tie schools together: the budget, area budgets and sites' seats."""
+    nothing = np.zeros(len(rules.low), np.int64)
+    limits = []
+    for group, amount, ceiling in (
+        (nothing, rules.unit_cost, np.array([rules.slack(nothing)])),
+        (rules.area, rules.unit_cost, rules.area_slack(nothing)),
+        (rules.site, rules.seats_per_unit, np.floor(rules.site_max_extra)),
+    ):
+        finite, scale = np.isfinite(ceiling), 1 / amount.max()
+        school = np.flatnonzero(finite[group])
+        row = (np.cumsum(finite) - 1)[group[school]]
+        limits.append(Limit(school, row, amount[school] * scale, ceiling[finite] * scale))
+    return limits
 
 
 def _levels(model: Model, rules: Rules, units: Ints) -> Ints:

@@ -37,28 +37,21 @@ class Formulated:
 
 
 def formulate(
-    model: Model,
-    sample: Sample,
-    rules: Rules,
-    stability: Formulation | Literal["none"],
-    scenarios: range | None = None,
+    model: Model, sample: Sample, rules: Rules, stability: Formulation | Literal["none"]
 ) -> Formulated:
-    """Build the program for all scenarios or, for truthful students, for some of them."""
-    scenarios = scenarios or range(len(sample.scenarios))
+    scenarios = range(len(sample.scenarios))
     price = sample.problem.objective.cost_weight * len(scenarios)
     plan = plan_variables(model, rules, price, levels=stability != "none")
     thresholds = None
     if sample.problem.strategic:
         table = strategic_applications(model, sample)
-        y = model.variables(len(table.site), integer=True)
+        y = second_stage.placements(model, table, integer=True)
         listed = reported_lists(model, sample, table, plan)
         second_stage.reported_ranks(model, table, y, listed)
     else:
-        table, thresholds = truthful_applications(model, sample, rules, scenarios)
-        model.offset = table.constant + float((table.weight * table.penalty).sum())
-        saving = table.weight[table.student] * (table.penalty[table.student] - table.rank)
+        table, thresholds = truthful_applications(sample, rules, scenarios, model.expect)
         # With no stability, whole seats make each scenario a network flow, so y may be fractional.
-        y = model.variables(len(table.site), cost=-saving, integer=stability != "none")
+        y = second_stage.placements(model, table, integer=stability != "none")
         listed = np.full(len(y), ONE)
     second_stage.one_place_each(model, table, y)
     second_stage.seats(model, table, y, plan)
@@ -68,7 +61,6 @@ def formulate(
         clears = second_stage.l_constraints(model, table, y, listed)
         if thresholds:
             second_stage.cutoffs_follow_plan(model, table, clears, thresholds, plan)
-    objective, program = sample.problem.objective, model.program()
-    weights = sample.scenarios[0].matching.weights
-    prices = np.concatenate([weights, [objective.unassigned_cost], price * rules.unit_cost])
+    program = model.program()
+    prices = np.append(program.cost, program.offset)
     return Formulated(program, plan, table, y, len(scenarios), bool((prices % 1 == 0).all()))

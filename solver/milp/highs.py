@@ -10,7 +10,7 @@ from solver.milp.model import Program
 from solver.runtime.control import Deadline, TooLarge
 from solver.runtime.process import Child, Died
 
-POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05
 
 
 class Highs:
@@ -39,7 +39,7 @@ class Highs:
         listen: Callable[[Improved | Bounded | None], None] = lambda news: None,
     ) -> Finished:
         self.submit(request)
-        while not isinstance(message := self.receive(POLL_SECONDS), Finished):
+        while not isinstance(message := self.receive(_POLL_SECONDS), Finished):
             listen(message)
             deadline.check()
         return message
@@ -54,10 +54,9 @@ class Highs:
         self.close()
 
 
-def relaxation(program: Program, solver: str) -> Solve:
-    """Return the request for the linear relaxation. Its duals need not be exact or basic."""
-    options = {"solver": solver, "run_crossover": "off", "ipm_optimality_tolerance": 1e-4}
-    return Solve(options, np.zeros_like(program.integer), np.zeros(0, np.int64))
+def relaxation(program: Program) -> Solve:
+    """Return the request for the linear relaxation, which restarts from the last basis."""
+    return Solve({"solver": "simplex"}, np.zeros_like(program.integer), np.zeros(0, np.int64))
 
 
 def _too_large(death: Died) -> TooLarge:

@@ -30,16 +30,29 @@ def _extra_seats(table: Applications, plan: PlanVariables) -> Term:
     return EACH, plan.units[school], -plan.rules.seats_per_unit[school]
 
 
-def reported_ranks(model: Model, table: Applications, y: Ints, listed: Ints) -> None:
-    """y(a) <= listed(a), and a student's cost is at least their position in the reported list.
+def placements(model: Model, table: Applications, integer: bool) -> Ints:
+    """Return y. Each y(a) saves the cost of having no place, less that of a at its best rank."""
+    model.offset += table.constant + float(table.penalty.sum())
+    saving = table.penalty[table.student] - table.cost
+    return model.variables(len(saving), cost=-saving, integer=integer)
 
-    For each a: cost >= Σ listed(b) over b at or above a, less K × Σ y(b) over b above a. And
-    cost >= Σ best rank(a) × y(a) + penalty × (1 − Σ y(a)), which also prices the unassigned.
+
+def reported_ranks(model: Model, table: Applications, y: Ints, listed: Ints) -> None:
+    """y(a) <= listed(a), and a student pays for each position by which they slip below the best.
+
+    rank = slip + Σ best rank(a) × y(a) + (K + 1) (1 − Σ y(a)). For each a, rank >= Σ listed(b) over
+    b at or above a, less K × Σ y(b) over b above a.
     """
     model.rows(len(y), [(EACH, y, 1), (EACH, listed, -1)], high=0)
-    cost = model.variables(len(table.count), 1, table.penalty, table.weight)
-    saving = table.penalty[table.student] - table.rank
-    model.rows(len(cost), [(EACH, cost, 1), (table.student, y, saving)], low=table.penalty)
+    unplaced = table.length + 1
+    rank = model.variables(len(unplaced), 1, unplaced)
+    slip = model.variables(len(unplaced), 0, table.length, table.per_rank)
+    terms: list[Term] = [
+        (EACH, rank, 1),
+        (EACH, slip, -1),
+        (table.student, y, unplaced[table.student] - table.rank),
+    ]
+    model.rows(len(rank), terms, unplaced, unplaced)
     open_list = np.flatnonzero((table.count > table.length)[table.student])
     row, other = table.at_or_above(open_list)
     position = open_list - table.start[table.student[open_list]] + 1
@@ -47,7 +60,7 @@ def reported_ranks(model: Model, table: Applications, y: Ints, listed: Ints) -> 
     model.rows(
         len(open_list),
         [
-            (EACH, cost[table.student[open_list]], 1),
+            (EACH, rank[table.student[open_list]], 1),
             (row, listed[other], -1),
             (row, y[other], most[row] * (other != open_list[row])),
         ],
@@ -78,14 +91,10 @@ def cutoffs_follow_plan(
     """x(c, enough(a)) <= clears(a) <= x(c, needed(a)), for truthful students.
 
     Not in the paper. It makes all scenarios share one distribution of each school's seats, which
-    tightens the relaxation. As clears is monotone, a row is needed only where a threshold changes.
+    tightens the relaxation.
     """
-    site = table.site[table.queue]
-    for level, sign in ((thresholds.needed[table.queue], 1), (thresholds.enough[table.queue], -1)):
-        edge = np.ones(len(site) + 1, bool)
-        edge[1:-1] = (site[1:] != site[:-1]) | (level[1:] != level[:-1])
-        at = np.flatnonzero(edge[:-1] if sign > 0 else edge[1:])
-        x = plan.at_least(site[at] % len(plan.units), level[at])
+    for at, level, sign in thresholds.edges(table):
+        x = plan.at_least(table.site[table.queue[at]] % len(plan.units), level)
         model.rows(len(at), [(EACH, clears[at], sign), (EACH, x, -sign)], high=0)
 
 

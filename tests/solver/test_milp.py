@@ -1,35 +1,24 @@
-import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from solver.methods import certify
 from solver.methods.assignment import integer_request
-from solver.methods.branching import branch_and_bound
 from solver.methods.exact import formulate_exactly, prove
-from solver.methods.run import Run
 from solver.milp.highs import Highs
 from solver.model.problem import Behavior, Objective, Problem, Sampling
 from solver.model.rules import Rules
 from solver.model.strategy import (
     Assignment,
     Lagrangian,
-    LocalSearch,
     Milp,
-    Strategy,
 )
 from solver.runtime.control import NO_DEADLINE, TooLarge
-from solver.scenarios.sample import Sample
 from tests.support import oracle
-from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved, with_utilities
+from tests.support.markets import MODELS, random_problem, ranked, solved, with_utilities
+from tests.support.runs import new_run
 
 FORMULATIONS = ["l_constraints", "cutoff"]
-
-
-def new_run(problem, rules):
-    sample = Sample(problem, rules, CONTROL)
-    return Run(sample, rules.tightened(), Strategy(), CONTROL, time.monotonic())
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -105,32 +94,6 @@ def test_no_bound_exceeds_the_optimum(seed):
     assert asg.best.lower_bound <= lr.best.lower_bound + 1e-6 <= optimum + 2e-6
     assert optimum - 1e-6 <= lr.best.objective <= asg.best.objective + 1e-6
     assert not asg.warnings + lr.warnings
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_branching_ends_at_the_optimum(seed):
-    problem, rules = random_problem(seed, "um", students=16, scenarios=3)
-    run = new_run(problem, rules)
-    branch_and_bound(run, processes=1 + seed % 2)
-    assert run.best_value == run.lower_bound == pytest.approx(oracle.optimum(problem, rules))
-
-
-@pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(4))
-def test_every_rung_of_certify_is_valid(seed, model, monkeypatch):
-    problem, rules = random_problem(seed, model, scenarios=3)
-    solution, sample = solved(problem, rules, LocalSearch(), certify=True)
-    optimum = oracle.optimum(problem, rules, sample.builder.chances)
-    assert solution.best.lower_bound == pytest.approx(optimum)
-
-    monkeypatch.setattr(certify, "can_enumerate", lambda run, seconds: False)
-    monkeypatch.setattr(certify, "branch_and_bound", lambda run, processes: None)
-    for name in ("_SMALL_PROGRAM", "_BLOCK", "_NONZEROS_PER_SECOND"):
-        monkeypatch.setattr(certify, name, 0)
-    for size in (1, 10**6):
-        weak, _ = solved(problem, rules, LocalSearch(), certify=True, max_model_size=size)
-        assert weak.best.lower_bound <= optimum + 1e-6
-        assert not any("dropped" in warning for warning in weak.warnings)
 
 
 def test_a_model_too_large_names_a_method_that_can():

@@ -1,0 +1,1 @@
+"""The truthful program's linear relaxation, solved for all scenarios at once without HiGHS."""

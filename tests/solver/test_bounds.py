@@ -1,0 +1,112 @@
+import contextlib
+import itertools
+
+import numpy as np
+import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from solver.methods import certify
+from solver.methods.branching import branch_and_bound
+from solver.methods.exact import formulate_exactly
+from solver.milp.relaxation import epochs
+from solver.model.problem import Problem, Sampling
+from solver.model.rules import Rules
+from solver.model.strategy import LocalSearch
+from solver.runtime.control import NO_DEADLINE, Deadline, Interrupted
+from solver.runtime.threads import Threads
+from tests.support import oracle
+from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved
+from tests.support.runs import new_run
+
+
+def truthful(seed):
+    return random_problem(seed, "um", students=20, schools=5, scenarios=3)
+
+
+def relaxations(run, count, threads=CONTROL.threads):
+    scenarios = range(len(run.sample.scenarios))
+    endless = epochs.relax(run.sample, run.rules, scenarios, NO_DEADLINE, threads)
+    return itertools.islice(endless, count)
+
+
+@pytest.fixture
+def no_shortcuts(monkeypatch):
+    monkeypatch.setattr(certify, "can_enumerate", lambda run, seconds: False)
+    monkeypatch.setattr(certify, "_SMALL_PROGRAM", 0)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_epoch_bounds_every_plan(seed):
+    problem, rules = truthful(seed)
+    run, plans = new_run(problem, rules), np.array(oracle.all_plans(rules))
+    values = np.array([oracle.objective(problem, rules, units) for units in plans])
+    ceiling = np.quantile(values, 0.2) + 1e-9
+    for relaxed in relaxations(run, 5):
+        assert relaxed.bound <= values.min() + 1e-9
+        narrowed, cheap = relaxed.narrowed(ceiling), plans[values < ceiling]
+        assert ((narrowed.low <= cheap) & (cheap <= narrowed.high)).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_epochs_reach_the_linear_programs_optimum(seed, monkeypatch):
+    monkeypatch.setattr(epochs, "_BLOCK_STUDENTS", [1, 1000][seed % 2])
+    run = new_run(*random_problem(seed, "um", students=60, schools=6, scenarios=3))
+    program = formulate_exactly(run).program
+    rows = LinearConstraint(program.matrix(), program.row_low, program.row_high)
+    found = milp(program.cost, constraints=rows, bounds=Bounds(program.low, program.high))
+    optimum = (found.fun + program.offset) / 3
+    best = max(relaxed.bound for relaxed in relaxations(run, 10, Threads(2)))
+    assert optimum - 0.01 <= best <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_branching_ends_at_the_optimum(seed):
+    problem, rules = truthful(seed)
+    run = new_run(problem, rules)
+    branch_and_bound(run, CONTROL.threads)
+    assert (
+        run.best_value == run.lower_bound == pytest.approx(oracle.optimum(problem, rules), abs=1e-9)
+    )
+
+
+@pytest.mark.usefixtures("no_shortcuts")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_stop_at_any_moment_leaves_a_bound_and_the_matchings(seed, monkeypatch):
+    monkeypatch.setattr(epochs, "_BLOCK_STUDENTS", 1)
+    problem, rules = truthful(seed)
+    optimum = oracle.optimum(problem, rules)
+    for moment in (3, 5, 7, 9, 12, 20, 40, 130, 300):
+        run, checks = new_run(problem, rules), itertools.count()
+        run.deadline = Deadline(stop_requested=lambda: next(checks) >= moment)  # noqa: B023
+        with contextlib.suppress(Interrupted):
+            certify.certify(run, 2)
+        assert run.lower_bound <= optimum + 1e-9
+        assert not run.has_refuted_bound
+        value = oracle.objective(problem, rules, run.rules.low)
+        assert run.sample.move_to(run.rules.low) == pytest.approx(value)
+
+
+@pytest.mark.usefixtures("no_shortcuts")
+def test_scenarios_that_do_not_fit_together_are_bounded_in_groups(monkeypatch):
+    monkeypatch.delattr(certify, "branch_and_bound")
+    market = ranked([[s % 3, (s + 1) % 3] for s in range(60)], [8, 14, 20])
+    problem, rules = Problem(market, sampling=Sampling(scenarios=6)), Rules.plain(3, 3, 3)
+    runs = [new_run(problem, rules, max_model_size=size) for size in (1, 12)]
+    for run in runs:
+        certify.certify(run, 2)
+    assert runs[0].lower_bound + 1 < runs[1].lower_bound <= oracle.optimum(problem, rules) + 1e-9
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(4))
+def test_certify_proves_small_cases_and_bounds_them_with_no_memory(seed, model, request):
+    problem, rules = random_problem(seed, model, scenarios=3)
+    solution, sample = solved(problem, rules, LocalSearch(), certify=True)
+    optimum = oracle.optimum(problem, rules, sample.builder.chances)
+    assert solution.best.lower_bound == pytest.approx(optimum)
+
+    request.getfixturevalue("no_shortcuts")
+    run = new_run(problem, rules, max_model_size=1)
+    certify.certify(run, 1)
+    assert run.lower_bound <= optimum + 1e-9
+    assert not run.has_refuted_bound
