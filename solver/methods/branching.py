@@ -13,8 +13,9 @@ from solver.methods.run import Run
 from solver.milp.relaxation.epochs import relax
 from solver.milp.relaxation.levels import Relaxed
 from solver.model.rules import Rules
-from solver.runtime.arrays import Floats
+from solver.runtime.arrays import Floats, ranges
 from solver.runtime.threads import Threads
+from solver.scenarios.walks import Trials
 
 # A split a little below the relaxation's plan helps both sides: the lower one loses that plan, and
 # the upper one has less money left to move.
@@ -39,11 +40,14 @@ def branch_and_bound(run: Run, threads: Threads) -> None:
         if run.proved:
             return
         node = nodes.pop()
-        if (node.rules.low == node.rules.high).all():
-            run.try_plan(node.rules.low)
+        rules = _within_min_use(run, node.rules)
+        if (rules.low > rules.high).any():
+            continue
+        if (rules.low == rules.high).all():
+            run.try_plan(rules.low)
             continue
         others = nodes[-1].bound if nodes else run.best_value
-        for relaxed in rising_bounds(run, node.rules, scenarios, threads, _ceiling(run)):
+        for relaxed in rising_bounds(run, rules, scenarios, threads, _ceiling(run)):
             run.add_bound(min(relaxed.bound, others))
         rest = _Node(relaxed.narrowed(_ceiling(run)), max(node.bound, relaxed.bound))
         nodes += _split(rest, relaxed.units)
@@ -62,6 +66,21 @@ def rising_bounds(
         stalled = epoch >= _LEAST_EPOCHS and rise < _WORTH_AN_EPOCH * (ceiling - best.bound)
         if stalled or best.bound >= ceiling or epoch == _MOST_EPOCHS:
             return
+
+
+def _within_min_use(run: Run, rules: Rules) -> Rules:
+    """Drop the levels that break `min_use` even while all other schools have their fewest units.
+
+    Unless schools are divided, a unit only empties as its own school or any other grows.
+    """
+    if run.sample.problem.divided or not rules.min_use.any():
+        return rules
+    school, level = ranges(rules.low, rules.high + 1)
+    run.sample.move_to(rules.low)
+    broken = np.isinf(run.sample.changes(Trials.of(school, level), run.deadline))
+    high = rules.high.copy()
+    np.minimum.at(high, school[broken], level[broken] - 1)
+    return replace(rules, high=high)
 
 
 def _ceiling(run: Run) -> float:

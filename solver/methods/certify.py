@@ -4,46 +4,44 @@ import contextlib
 
 import numpy as np
 
-from solver.methods.assignment import new_model
+from solver.matching.state import entry_costs
 from solver.methods.branching import branch_and_bound, rising_bounds
 from solver.methods.enumeration import can_enumerate, enumerate_plans
 from solver.methods.exact import formulate_exactly, prove
 from solver.methods.run import Run
-from solver.milp.applications import truthful_applications
+from solver.milp.applications import borrowed, points_at, truthful_applications
+from solver.milp.sizes import Sizes, match_sizes
 from solver.runtime.arrays import Floats, Ints
 from solver.runtime.control import TooLarge
 from solver.runtime.threads import Threads
-from solver.scenarios.scenario import match_plan
 
 _SMALL_PROGRAM = 4_000  # contested applications up to which HiGHS's own cuts beat our branching
 _APPLICATIONS_PER_NONZERO = 4  # that the relaxation holds in under half of HiGHS's memory
 
 
-def certify(run: Run, processes: int) -> None:
-    run.phase = "certifying"
-    strategic = run.sample.problem.strategic
-    # Under um no plan beats giving every school the most that it could get.
-    costs = _first_choice_costs(run) if strategic else _costs_under(run, run.rules.high)
-    costs += _charge(run, run.rules.low)
-    run.add_bound(float(costs.mean()))
-    if run.proved:
-        return
-    if can_enumerate(run, run.deadline.remaining() / 2):
-        enumerate_plans(run)
-        return
+def certify(run: Run, threads: int) -> None:
+    run.phase, problem = "certifying", run.sample.problem
     with contextlib.suppress(TooLarge):
-        if strategic:
+        costs = _first_choice_costs(run) if problem.strategic else _costs_with_most_seats(run)
+        costs += _charge(run, run.rules.low)
+        run.add_bound(float(costs.mean()))
+        if run.proved:
+            return
+        if can_enumerate(run, run.deadline.remaining() / 2):
+            enumerate_plans(run)
+        elif not problem.strategic:
+            _certify_truthful(run, costs, Threads(threads))
+        elif not problem.divided:
             prove(run, formulate_exactly(run))
-        else:
-            _certify_truthful(run, costs, Threads(processes))
 
 
 def _certify_truthful(run: Run, costs: Floats, threads: Threads) -> None:
-    room = _APPLICATIONS_PER_NONZERO * run.strategy.max_model_size
-    new_model(run).expect(float((run.rules.high - run.rules.low).sum()))
-    first, _ = truthful_applications(run.sample, run.rules, range(1), lambda size: None)
-    each = max(1, len(first.queue))
-    if each * len(costs) <= _SMALL_PROGRAM:
+    sample, rules = run.sample, run.rules
+    sizes = Sizes.of(sample.problem, rules)
+    first, _ = truthful_applications(sample, rules, sizes, range(1), lambda size: None)
+    each, room = max(1, len(first.queue)), _APPLICATIONS_PER_NONZERO * run.strategy.max_model_size
+    model_holds_all = not sample.problem.divided and not rules.min_use.any()
+    if model_holds_all and each * len(costs) <= _SMALL_PROGRAM:
         with contextlib.suppress(TooLarge):
             prove(run, formulate_exactly(run))
     if run.proved or each > room:
@@ -56,10 +54,11 @@ def _certify_truthful(run: Run, costs: Floats, threads: Threads) -> None:
 
 def _relax_in_groups(run: Run, costs: Floats, count: int, threads: Threads) -> None:
     """Let each group of scenarios have a plan of its own, and raise `costs` to what it achieves."""
-    known = _costs_under(run, run.best) + _charge(run, run.best)
+    run.sample.restart(run.best)
+    known = np.array([each.matching.ledger[0]["cost"] for each in run.sample.scenarios])
     for i in range(count):
         group = range(i, len(costs), count)
-        floor, ceiling = costs[group].mean(), known[group].mean()
+        floor, ceiling = costs[group].mean(), known[group].mean() + _charge(run, run.best)
         with run.share_of_time(1 / (count - i)):
             for relaxed in rising_bounds(run, run.rules, group, threads, ceiling):
                 costs[group] = max(relaxed.bound, floor)
@@ -70,28 +69,29 @@ def _charge(run: Run, units: Ints) -> float:
     return run.sample.problem.objective.cost_weight * run.rules.spent(units)
 
 
-def _costs_under(run: Run, units: Ints) -> Floats:
-    sample = run.sample
-    chances, current = sample.builder.chances, sample.units
-    costs = np.empty(len(sample.scenarios))
-    for w, scenario in enumerate(sample.scenarios):
+def _costs_with_most_seats(run: Run) -> Floats:
+    """For truthful students no plan beats giving every part of a school the most it could get."""
+    problem, rules, costs = run.sample.problem, run.rules, []
+    most = Sizes.of(problem, rules).most if problem.divided else rules.seats(rules.high)
+    for w in range(len(run.sample.scenarios)):
         run.deadline.check()
-        costs[w] = match_plan(scenario, chances, run.rules.seats(units))
-        match_plan(scenario, chances, run.rules.seats(current))
-    return costs
+        with borrowed(run.sample, w) as matching:
+            costs.append(match_sizes(matching, most))
+    return np.array(costs)
 
 
 def _first_choice_costs(run: Run) -> Floats:
-    """Every student costs at least 1, and those beyond all possible seats are unassigned."""
-    rules, market = run.rules, run.sample.problem.market
+    """Nobody does better than a first choice, and newcomers beyond all seats are unassigned."""
+    rules, problem = run.rules, run.sample.problem
     bought = rules.slack(rules.low) * (rules.seats_per_unit / rules.unit_cost).max()
     extra = min(rules.seats(rules.high).sum(), rules.seats(rules.low).sum() + int(bought + 1e-6))
     costs = []
-    for matching, _ in run.sample.scenarios:
+    for matching, choices, _ in run.sample.scenarios:
+        run.deadline.check()
         students = matching.students
-        weight, length = matching.weights[students["group"]], students["end"] - students["first"]
-        loss = weight * (np.maximum(length + 1, matching.ledger["unassigned_cost"]) - 1)
-        left_out = max(0, np.count_nonzero(length) - market.capacity.sum() - extra)
-        losses = loss[length == 0].sum() + np.sort(loss[length > 0])[:left_out].sum()
-        costs.append(weight.sum() + losses)
+        best = matching.weights[students["group"]] * points_at(problem.objective.goal, 1, 1)
+        loss, applies = entry_costs(matching)[1] - best, students["end"] > students["first"]
+        may_lose = applies & (choices.tastes["secured"] == 0)
+        left_out = max(0, may_lose.sum() - problem.market.capacity.sum() - extra)
+        costs.append(best.sum() + loss[~applies].sum() + np.sort(loss[may_lose])[:left_out].sum())
     return np.array(costs)

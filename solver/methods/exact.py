@@ -15,6 +15,7 @@ from solver.milp.first_stage import exclusion
 from solver.milp.formulation import Formulated, formulate
 from solver.milp.highs import Highs
 from solver.model.strategy import Formulation, Milp, Search
+from solver.runtime.notice import Notice
 
 
 def solve_exactly(run: Run, settings: Milp) -> None:
@@ -31,8 +32,11 @@ def formulate_exactly(run: Run, formulation: Formulation | None = None) -> Formu
 
 
 def prove(run: Run, formulated: Formulated) -> None:
-    """Solve from the best known plan. A plan that the model undervalues is excluded in turn."""
-    request, excluded_best = integer_request(formulated), float("inf")
+    """Solve from the best known plan.
+
+    A plan that the model undervalues, or that breaks `min_use`, is excluded in turn.
+    """
+    request, ceiling = integer_request(formulated), float("inf")
     excluded: set[bytes] = set()
     with Highs(formulated.program) as highs:
         completion = request._replace(
@@ -41,7 +45,7 @@ def prove(run: Run, formulated: Formulated) -> None:
         )
         request = request._replace(start=highs.solve(completion, run.deadline).values)
         while True:
-            finished = solve_integer(run, highs, formulated, request, excluded_best)
+            finished = solve_integer(run, highs, formulated, request, ceiling)
             if run.proved and run.sample.problem.behavior.model == "ceum":
                 search(run, Search())  # this model is delicate, so try to refute its proof
             if run.proved or run.has_refuted_bound:
@@ -53,6 +57,8 @@ def prove(run: Run, formulated: Formulated) -> None:
                 break
             excluded.add(units.tobytes())
             if run.rules.allows(units):
-                excluded_best = min(excluded_best, run.try_plan(units))
+                run.try_plan(units)
+            ceiling = run.best_value  # no excluded plan that keeps the rules is below it
             request = request._replace(start=None, new_row=exclusion(formulated.plan, units))
-    run.warnings.append(f"HiGHS ended without a proof (its status: {finished.status}).")
+    text = f"HiGHS ended without a proof (its status: {finished.status})."
+    run.warnings.append(Notice("no_proof", text))

@@ -59,6 +59,7 @@ def _ascend(
     """Return the costs under the best multipliers found."""
     program, scale = formulated.program, settings.initial_step
     best, best_cost, stalled = -np.inf, program.cost, 0
+    smallest_step = _SMALLEST_STEP * formulated.scale / len(run.sample.scenarios)
     for iteration in range(settings.max_iterations):
         cost = stability.cost()
         finished = highs.solve(relaxation(program)._replace(cost=cost), run.deadline)
@@ -75,8 +76,8 @@ def _ascend(
             scale /= 2
         direction = stability.subgradient(finished.values)
         length = float((direction * direction).sum())
-        step = scale * (run.best_value * formulated.scenarios - bound) / max(length, 1e-12)
-        if run.proved or length < 1e-12 or step < _SMALLEST_STEP or stalled >= settings.patience:
+        step = scale * (run.best_value * formulated.scale - bound) / max(length, 1e-12)
+        if run.proved or length < 1e-12 or step < smallest_step or stalled >= settings.patience:
             break
         stability.multipliers = np.maximum(stability.multipliers + step * direction, 0)
     return best_cost

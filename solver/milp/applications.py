@@ -1,35 +1,39 @@
 """Every scenario's undecided students, flattened into one table for the model."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from solver.matching.curves import cutoff_curves
+from solver.matching.state import TIE_BREAK, Matching, entry_costs
 from solver.milp.model import Model
+from solver.milp.sizes import Sizes, cutoff_curves, match_sizes
+from solver.model.problem import Goal
 from solver.model.rules import Rules
 from solver.runtime.arrays import Flags, Floats, Ints, ranges, rows_of, starts
 from solver.scenarios.sample import Sample
-from solver.scenarios.scenario import Scenario, match_plan
+from solver.scenarios.scenario import match_plan
 
 
 @dataclass(frozen=True)
 class Applications:
-    """A site is one school in one scenario. Applications stand by student, best first."""
+    """Applications stand by student, best first. Costs are the goal's, with weights.
+
+    A site here is one school, or one part of it, in one scenario.
+    """
 
     constant: float  # the cost of the students whom no plan moves
     seats: Ints  # per site: capacity, less those students
     count: Ints  # per student, their applications
-    per_rank: Floats  # what a position on the reported list costs them
-    length: Ints  # of the reported list
-    penalty: Floats  # their cost when unassigned, weighted
+    penalty: Floats  # their cost when unassigned
     may_lose: Flags  # whether some plan leaves them unassigned
     site: Ints  # per application
     slot: Ints
-    rank: Ints  # the best position that it can have in the list
-    cost: Floats  # of being placed there at that position, weighted
+    cost: Floats  # of being placed there, at the best position that it can have in the list
     contested: Flags  # whether some plan rejects it
 
     @cached_property
@@ -71,14 +75,25 @@ class Thresholds:
             yield at, level[at], sign
 
 
+@dataclass(frozen=True)
+class Ranks:
+    """What prices a position on a list that changes with the plan."""
+
+    goal: Goal
+    weight: Floats  # per student
+    length: Ints  # of their reported list
+    best: Ints  # per application, the best position that it can have there
+
+
 def truthful_applications(
-    sample: Sample, rules: Rules, scenarios: range, expect: Callable[[float], None]
+    sample: Sample, rules: Rules, sizes: Sizes, scenarios: range, expect: Callable[[float], None]
 ) -> tuple[Applications, Thresholds]:
     """Fix all that the matchings with the fewest and with the most seats agree on."""
     parts: list[dict[str, Any]] = []
     size = 0
     for w in scenarios:
-        parts.append(_truthful_part(sample, rules, sample.scenarios[w], len(parts)))
+        with borrowed(sample, w) as matching:
+            parts.append(_truthful_part(matching, rules, sizes, len(parts)))
         size += len(parts[-1]["site"])
         expect(2 * size)
     table = _joined(parts)
@@ -86,84 +101,91 @@ def truthful_applications(
     return Applications(**table), thresholds
 
 
-def _truthful_part(sample: Sample, rules: Rules, scenario: Scenario, index: int) -> dict[str, Any]:
-    matching, schools = scenario.matching, len(rules.low)
-    school, slot = matching.entries["school"], matching.entries["slot"]
-    places, levels = [], []
-    for units in (rules.high, rules.low):
-        match_plan(scenario, sample.builder.chances, rules.seats(units))
-        places.append(matching.students["at"].astype(np.int64))
-        stride = np.array(rules.seats_per_unit, np.int64)
-        start, curves = cutoff_curves(
-            matching, rules.seats(rules.low), stride, rules.high - rules.low
-        )
-        # Cutoffs rise along a curve and from school to school, so one search serves all.
-        cleared = np.searchsorted(curves["first_rejected"], slot, "right")
-        levels.append(rules.low[school] + cleared - start[school])
-    match_plan(scenario, sample.builder.chances, rules.seats(sample.units))
+@contextlib.contextmanager
+def borrowed(sample: Sample, w: int) -> Iterator[Matching]:
+    """Lend a scenario's matching, and then put it back at the sample's current plan."""
+    scenario = sample.scenarios[w]
+    extra = scenario.division.schools["seats"] - scenario.division.schools["capacity"]
+    try:
+        yield scenario.matching
+    finally:
+        match_plan(scenario, sample.builder.chances, extra.astype(np.int64))
 
-    (best, worst), (needed, enough) = places, levels
-    first, end = matching.students["first"], matching.students["end"]
-    owner, entry = ranges(best, np.minimum(worst + 1, end))
-    possible = needed[entry] <= rules.high[school[entry]]
-    owner, entry = owner[possible], entry[possible]
-    contested = entry < worst[owner]
-    moves = np.bincount(owner[contested], minlength=len(first)) > 0
-    entry, contested, owner = (x[moves[owner]] for x in (entry, contested, owner))
-    students = _students(scenario)
-    cost = np.where(worst == end, students["penalty"], students["per_rank"] * (worst - first + 1))
-    settled = np.bincount(school[worst[~moves & (worst < end)]], minlength=schools)
-    return {name: values[moves] for name, values in students.items()} | {
-        "constant": cost[~moves].sum(keepdims=True),
-        "seats": matching.schools["capacity"] - settled,
-        "count": np.bincount(owner, minlength=len(first))[moves],
-        "may_lose": (worst == end)[moves],
-        "site": index * schools + school[entry].astype(np.int64),
-        "slot": slot[entry],
-        "rank": entry - first[owner] + 1,
-        "cost": students["per_rank"][owner] * (entry - first[owner] + 1),
-        "contested": contested,
-        "needed": needed[entry],
-        "enough": enough[entry],
+
+def _truthful_part(matching: Matching, rules: Rules, sizes: Sizes, index: int) -> dict[str, Any]:
+    places, curves = [], []
+    for extra in (sizes.most, sizes.fewest):
+        match_sizes(matching, extra)
+        places.append(matching.students["at"].astype(np.int64))
+        curves.append(cutoff_curves(matching, sizes, extra))
+    (best, worst), end, parts = places, matching.students["end"], len(sizes.school)
+    undecided = np.flatnonzero(best < worst)
+    student, entry = ranges(best[undecided], np.minimum(worst + 1, end)[undecided])
+    part, slot = matching.entries["school"][entry], matching.entries["slot"][entry]
+    school = sizes.school[part]
+    # Cutoffs rise along a curve and from part to part, so one search serves all.
+    needed, enough = (
+        rules.low[school] + np.searchsorted(curve, slot, "right") - sizes.start[part]
+        for curve in curves
+    )
+    possible = needed <= rules.high[school]
+    placed_cost, penalty = entry_costs(matching)
+    settled = worst[(best == worst) & (worst < end)]
+    applications = {
+        "site": index * parts + part.astype(np.int64),
+        "slot": slot,
+        "cost": placed_cost[entry],
+        "contested": entry < worst[undecided][student],
+        "needed": needed,
+        "enough": enough,
+    }
+    taken = np.bincount(matching.entries["school"][settled], minlength=parts)
+    return {name: values[possible] for name, values in applications.items()} | {
+        "constant": [placed_cost[settled].sum(), penalty[best == end].sum()],
+        "seats": matching.schools["capacity"] - taken,
+        "count": np.bincount(student[possible], minlength=len(undecided)),
+        "penalty": penalty[undecided],
+        "may_lose": (worst == end)[undecided],
     }
 
 
-def strategic_applications(model: Model, sample: Sample) -> Applications:
+def strategic_applications(model: Model, sample: Sample) -> tuple[Applications, Ranks]:
     """Keep every candidate: where lists change with the plan, no two matchings enclose the rest."""
     model.expect(10 * sum(len(each.choices.candidates) for each in sample.scenarios))
-    parts = []
-    for index, scenario in enumerate(sample.scenarios):
-        tastes, candidates = scenario.choices.tastes, scenario.choices.candidates
-        students, count = _students(scenario), tastes["end"] - tastes["first"]
+    parts, goal = [], sample.problem.objective.goal
+    for index, (matching, choices, _) in enumerate(sample.scenarios):
+        candidates, count = choices.candidates, choices.tastes["end"] - choices.tastes["first"]
+        length = matching.students["end"] - matching.students["first"]
+        weight = matching.weights[matching.students["group"]]
+        capacity = matching.schools["capacity"]
         owner, position = ranges(np.zeros_like(count), count)
-        rank = np.maximum(1, position + 1 - (count - students["length"])[owner])
-        capacity = scenario.matching.schools["capacity"]
+        rank = np.maximum(1, position + 1 - (count - length)[owner])
         parts.append(
-            students
-            | {
-                "constant": np.zeros(1),
+            {
+                "constant": [0.0],
                 "seats": capacity,
                 "count": count,
+                "penalty": entry_costs(matching)[1],
                 "may_lose": np.ones(len(count), bool),
                 "site": index * len(capacity) + candidates["school"].astype(np.int64),
                 "slot": candidates["slot"],
-                "rank": rank,
-                "cost": students["per_rank"][owner] * rank,
+                "cost": weight[owner] * points_at(goal, rank, candidates["true_rank"]),
                 "contested": np.ones(len(candidates), bool),
+                "weight": weight,
+                "length": length,
+                "best": rank,
             }
         )
-    return Applications(**_joined(parts))
+    table = _joined(parts)
+    ranks = Ranks(goal, table.pop("weight"), table.pop("length"), table.pop("best"))
+    return Applications(**table), ranks
 
 
-def _students(scenario: Scenario) -> dict[str, Any]:
-    matching = scenario.matching
-    length = matching.students["end"] - matching.students["first"]
-    return {
-        "per_rank": matching.weights[matching.students["group"]],
-        "length": length,
-        "penalty": matching.weights[matching.students["group"]]
-        * np.maximum(length + 1.0, matching.ledger["unassigned_cost"][0]),
-    }
+def points_at(goal: Goal, rank: ArrayLike, true_rank: ArrayLike) -> Floats:
+    """Return a placed student's cost before weights, with the tie-break."""
+    rank = np.asarray(rank, np.float64)
+    points = {"places": 0, "first_choices": rank > 1, "true_rank": true_rank}
+    return rank if goal == "rank" else np.add(TIE_BREAK * rank, points[goal])
 
 
 def _joined(parts: list[dict[str, Any]]) -> dict[str, Any]:

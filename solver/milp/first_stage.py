@@ -1,5 +1,6 @@
 """The plan's variables and the planning rules."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,20 +55,13 @@ class Limit(NamedTuple):
     ceiling: Floats
 
 
-def shared_limits(rules: Rules) -> list[Limit]:
-    """Return the rules that tie schools together: the budget, area budgets and sites' seats."""
-    nothing = np.zeros(len(rules.low), np.int64)
-    limits = []
-    for group, amount, ceiling in (
-        (nothing, rules.unit_cost, np.array([rules.slack(nothing)])),
-        (rules.area, rules.unit_cost, rules.area_slack(nothing)),
-        (rules.site, rules.seats_per_unit, np.floor(rules.site_max_extra)),
-    ):
-        finite, scale = np.isfinite(ceiling), 1 / amount.max()
+def shared_limits(rules: Rules) -> Iterator[Limit]:
+    """Yield the finite ceilings on sites' seats, on areas' spending, and last the budget."""
+    for group, weight, limit in rules.ceilings:
+        finite, scale = np.isfinite(limit), 1 / weight.max()
         school = np.flatnonzero(finite[group])
         row = (np.cumsum(finite) - 1)[group[school]]
-        limits.append(Limit(school, row, amount[school] * scale, ceiling[finite] * scale))
-    return limits
+        yield Limit(school, row, weight[school] * scale, limit[finite] * scale)
 
 
 def _levels(model: Model, rules: Rules, units: Ints) -> Ints:

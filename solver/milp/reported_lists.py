@@ -55,7 +55,8 @@ def reported_lists(model: Model, sample: Sample, table: Applications, plan: Plan
 
 
 def _choosers(model: Model, sample: Sample, table: Applications, plan: PlanVariables) -> Choosers:
-    rules, chances, chooses = plan.rules, sample.builder.chances, table.count > table.length
+    limit = sample.problem.list_limit
+    rules, chances, chooses = plan.rules, sample.builder.chances, table.count > limit
     application = np.flatnonzero(chooses[table.student])
     candidates = np.concatenate([each.choices.candidates for each in sample.scenarios])[application]
     first, end = chances.start[candidates["option"]], chances.start[candidates["option"] + 1]
@@ -67,7 +68,7 @@ def _choosers(model: Model, sample: Sample, table: Applications, plan: PlanVaria
     kept = np.maximum(since, rules.low[school]) < np.minimum(until, rules.high[school] + 1)
     start = starts(table.count[chooses])
     return Choosers(
-        list_limit=sample.problem.list_length,
+        list_limit=limit,
         start=start,
         student=rows_of(start),
         application=application,

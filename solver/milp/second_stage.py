@@ -8,7 +8,8 @@ the cost finds it.
 
 import numpy as np
 
-from solver.milp.applications import Applications, Thresholds
+from solver.matching.state import TIE_BREAK
+from solver.milp.applications import Applications, Ranks, Thresholds
 from solver.milp.first_stage import PlanVariables
 from solver.milp.model import EACH, Model, Term
 from solver.runtime.arrays import Ints, ranges, starts
@@ -37,26 +38,22 @@ def placements(model: Model, table: Applications, integer: bool) -> Ints:
     return model.variables(len(saving), cost=-saving, integer=integer)
 
 
-def reported_ranks(model: Model, table: Applications, y: Ints, listed: Ints) -> None:
+def reported_ranks(model: Model, table: Applications, ranks: Ranks, y: Ints, listed: Ints) -> None:
     """y(a) <= listed(a), and a student pays for each position by which they slip below the best.
 
-    rank = slip + Σ best rank(a) × y(a) + (K + 1) (1 − Σ y(a)). For each a, rank >= Σ listed(b) over
-    b at or above a, less K × Σ y(b) over b above a.
+    rank = slip + Σ best(a) × y(a) + (K + 1) (1 − Σ y(a)). For each a, rank >= Σ listed(b) over b at
+    or above a, less K × Σ y(b) over b above a.
     """
     model.rows(len(y), [(EACH, y, 1), (EACH, listed, -1)], high=0)
-    unplaced = table.length + 1
+    unplaced, per_rank = ranks.length + 1, 1 if ranks.goal == "rank" else TIE_BREAK
     rank = model.variables(len(unplaced), 1, unplaced)
-    slip = model.variables(len(unplaced), 0, table.length, table.per_rank)
-    terms: list[Term] = [
-        (EACH, rank, 1),
-        (EACH, slip, -1),
-        (table.student, y, unplaced[table.student] - table.rank),
-    ]
-    model.rows(len(rank), terms, unplaced, unplaced)
-    open_list = np.flatnonzero((table.count > table.length)[table.student])
+    slip = model.variables(len(unplaced), 0, ranks.length, per_rank * ranks.weight)
+    above_unplaced: Term = (table.student, y, unplaced[table.student] - ranks.best)
+    model.rows(len(rank), [(EACH, rank, 1), (EACH, slip, -1), above_unplaced], unplaced, unplaced)
+    open_list = np.flatnonzero((table.count > ranks.length)[table.student])
     row, other = table.at_or_above(open_list)
     position = open_list - table.start[table.student[open_list]] + 1
-    most = np.minimum(position, table.length[table.student[open_list]])
+    most = np.minimum(position, ranks.length[table.student[open_list]])
     model.rows(
         len(open_list),
         [
@@ -66,6 +63,17 @@ def reported_ranks(model: Model, table: Applications, y: Ints, listed: Ints) -> 
         ],
         low=0,
     )
+    if ranks.goal == "first_choices":
+        _lost_first_choices(model, table, ranks, y, slip)
+
+
+def _lost_first_choices(
+    model: Model, table: Applications, ranks: Ranks, y: Ints, slip: Ints
+) -> None:
+    """slip <= K × (lost + Σ y(a)), over the a whose cost already counts them as a later choice."""
+    lost = model.variables(len(slip), cost=ranks.weight, integer=True)
+    later: Term = (table.student, y, ranks.length[table.student] * (ranks.best > 1))
+    model.rows(len(slip), [(EACH, lost, ranks.length), later, (EACH, slip, -1)], low=0)
 
 
 def l_constraints(model: Model, table: Applications, y: Ints, listed: Ints) -> Ints:

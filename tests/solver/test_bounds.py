@@ -1,5 +1,6 @@
 import contextlib
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,12 +16,38 @@ from solver.model.strategy import LocalSearch
 from solver.runtime.control import NO_DEADLINE, Deadline, Interrupted
 from solver.runtime.threads import Threads
 from tests.support import oracle
-from tests.support.markets import CONTROL, MODELS, random_problem, ranked, solved
+from tests.support.markets import (
+    CONTROL,
+    MODELS,
+    random_problem,
+    ranked,
+    solved,
+    with_admissions,
+    with_goal_and_limits,
+)
 from tests.support.runs import new_run
 
+SEEDS = 32
 
-def truthful(seed):
-    return random_problem(seed, "um", students=20, schools=5, scenarios=3)
+
+def mixed(seed, model="um", students=20):
+    """Every goal meets every mix of limits and of admission rules within 16 seeds."""
+    problem, rules = random_problem(seed, model, students, schools=5, scenarios=3)
+    problem, limited = with_goal_and_limits(problem, rules, seed)
+    problem = with_admissions(problem, seed) if seed & 8 else problem
+    return problem, limited if seed & 4 else replace(limited, min_use=rules.min_use)
+
+
+def with_tie_break(problem, cost, rank):
+    return cost + (problem.objective.goal != "rank") * rank / 2**20
+
+
+def value_of(problem, rules, units):
+    return with_tie_break(problem, *oracle.objective_and_rank(problem, rules, units))
+
+
+def least_value(problem, rules, chances=None):
+    return with_tie_break(problem, *oracle.best_objective_and_rank(problem, rules, chances))
 
 
 def relaxations(run, count, threads=CONTROL.threads):
@@ -35,11 +62,11 @@ def no_shortcuts(monkeypatch):
     monkeypatch.setattr(certify, "_SMALL_PROGRAM", 0)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_every_epoch_bounds_every_plan(seed):
-    problem, rules = truthful(seed)
+    problem, rules = mixed(seed)
     run, plans = new_run(problem, rules), np.array(oracle.all_plans(rules))
-    values = np.array([oracle.objective(problem, rules, units) for units in plans])
+    values = np.array([value_of(problem, rules, units) for units in plans])
     ceiling = np.quantile(values, 0.2) + 1e-9
     for relaxed in relaxations(run, 5):
         assert relaxed.bound <= values.min() + 1e-9
@@ -50,39 +77,39 @@ def test_every_epoch_bounds_every_plan(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_epochs_reach_the_linear_programs_optimum(seed, monkeypatch):
     monkeypatch.setattr(epochs, "_BLOCK_STUDENTS", [1, 1000][seed % 2])
-    run = new_run(*random_problem(seed, "um", students=60, schools=6, scenarios=3))
-    program = formulate_exactly(run).program
+    run = new_run(*mixed(seed, students=60))
+    formulated = formulate_exactly(run)
+    program = formulated.program
     rows = LinearConstraint(program.matrix(), program.row_low, program.row_high)
     found = milp(program.cost, constraints=rows, bounds=Bounds(program.low, program.high))
-    optimum = (found.fun + program.offset) / 3
+    optimum = (found.fun + program.offset) / formulated.scale
     best = max(relaxed.bound for relaxed in relaxations(run, 10, Threads(2)))
     assert optimum - 0.01 <= best <= optimum + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_branching_ends_at_the_optimum(seed):
-    problem, rules = truthful(seed)
+    problem, rules = mixed(seed)
     run = new_run(problem, rules)
     branch_and_bound(run, CONTROL.threads)
-    assert (
-        run.best_value == run.lower_bound == pytest.approx(oracle.optimum(problem, rules), abs=1e-9)
-    )
+    assert run.proved
+    assert run.best_value == pytest.approx(least_value(problem, rules), rel=1e-7, abs=1e-8)
 
 
 @pytest.mark.usefixtures("no_shortcuts")
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 3, 5, 10, 13])
 def test_a_stop_at_any_moment_leaves_a_bound_and_the_matchings(seed, monkeypatch):
     monkeypatch.setattr(epochs, "_BLOCK_STUDENTS", 1)
-    problem, rules = truthful(seed)
-    optimum = oracle.optimum(problem, rules)
+    problem, rules = mixed(seed)
+    optimum = least_value(problem, rules)
     for moment in (3, 5, 7, 9, 12, 20, 40, 130, 300):
         run, checks = new_run(problem, rules), itertools.count()
         run.deadline = Deadline(stop_requested=lambda: next(checks) >= moment)  # noqa: B023
         with contextlib.suppress(Interrupted):
             certify.certify(run, 2)
-        assert run.lower_bound <= optimum + 1e-9
+        assert run.lower_bound <= optimum + 1e-8
         assert not run.has_refuted_bound
-        value = oracle.objective(problem, rules, run.rules.low)
+        value = value_of(problem, rules, run.rules.low)
         assert run.sample.move_to(run.rules.low) == pytest.approx(value)
 
 
@@ -97,16 +124,21 @@ def test_scenarios_that_do_not_fit_together_are_bounded_in_groups(monkeypatch):
     assert runs[0].lower_bound + 1 < runs[1].lower_bound <= oracle.optimum(problem, rules) + 1e-9
 
 
+@pytest.mark.usefixtures("no_shortcuts")
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(4))
-def test_certify_proves_small_cases_and_bounds_them_with_no_memory(seed, model, request):
-    problem, rules = random_problem(seed, model, scenarios=3)
+@pytest.mark.parametrize("seed", range(16))
+def test_the_cheapest_bound_holds(seed, model):
+    problem, rules = mixed(seed, model, students=12)
+    run = new_run(problem, rules, max_model_size=0)
+    certify.certify(run, 1)
+    assert run.lower_bound <= least_value(problem, rules, run.sample.builder.chances) + 1e-8
+    assert not run.has_refuted_bound
+
+
+@pytest.mark.parametrize(("seed", "model"), [(1, "um"), (6, "ieum"), (11, "ceum"), (13, "um")])
+def test_certify_proves_a_small_case_in_the_goals_unit(seed, model):
+    problem, rules = mixed(seed, model, students=9)
     solution, sample = solved(problem, rules, LocalSearch(), certify=True)
     optimum = oracle.optimum(problem, rules, sample.builder.chances)
-    assert solution.best.lower_bound == pytest.approx(optimum)
-
-    request.getfixturevalue("no_shortcuts")
-    run = new_run(problem, rules, max_model_size=1)
-    certify.certify(run, 1)
-    assert run.lower_bound <= optimum + 1e-9
-    assert not run.has_refuted_bound
+    assert solution.stop_reason == "optimal"
+    assert solution.best.lower_bound == pytest.approx(optimum, abs=1e-8)

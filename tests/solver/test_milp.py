@@ -15,7 +15,14 @@ from solver.model.strategy import (
 )
 from solver.runtime.control import NO_DEADLINE, TooLarge
 from tests.support import oracle
-from tests.support.markets import MODELS, random_problem, ranked, solved, with_utilities
+from tests.support.markets import (
+    MODELS,
+    random_problem,
+    ranked,
+    solved,
+    with_goal_and_limits,
+    with_utilities,
+)
 from tests.support.runs import new_run
 
 FORMULATIONS = ["l_constraints", "cutoff"]
@@ -34,10 +41,26 @@ def test_the_program_is_exact(seed, model, formulation):
         for i in np.random.default_rng(seed).permutation(len(plans))[:4]:
             request = integer_request(formulated)._replace(fixed=plans[i] * 1.0)
             found = highs.solve(request, NO_DEADLINE).values @ formulated.program.cost
-            assert (found + formulated.program.offset) / 2 == pytest.approx(values[i], abs=1e-4)
+            assert (found + formulated.program.offset) / formulated.scale == pytest.approx(
+                values[i], abs=1e-4
+            )
     prove(run, formulated)  # with no warm start to lean on
     assert run.best_value == run.lower_bound == pytest.approx(min(values))
     assert not run.warnings
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(1, 8))
+def test_a_proof_holds_the_goal_its_tie_break_and_every_limit(seed, model):
+    problem, rules = with_goal_and_limits(*random_problem(seed, model, students=7), seed)
+    run = new_run(problem, rules)
+    chances = run.sample.builder.chances
+    prove(run, formulate_exactly(run))
+    assert run.proved
+    assert not run.warnings
+    assert oracle.objective_and_rank(problem, rules, run.best, chances) == pytest.approx(
+        oracle.best_objective_and_rank(problem, rules, chances)
+    )
 
 
 def hurt_by_a_seat():
@@ -89,6 +112,8 @@ def test_large_weights_do_not_turn_a_gap_into_a_proof():
 @pytest.mark.parametrize("seed", range(6))
 def test_no_bound_exceeds_the_optimum(seed):
     problem, rules = random_problem(seed, "um", students=16, scenarios=3)
+    problem, limited = with_goal_and_limits(problem, rules, seed)
+    rules = replace(limited, min_use=rules.min_use)
     optimum = oracle.optimum(problem, rules)
     asg, lr = (solved(problem, rules, method)[0] for method in (Assignment(), Lagrangian()))
     assert asg.best.lower_bound <= lr.best.lower_bound + 1e-6 <= optimum + 2e-6

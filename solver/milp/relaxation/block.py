@@ -25,11 +25,11 @@ class Block:
         used = np.bincount(table.site, minlength=len(table.seats)) > 0
         queue = (np.cumsum(used) - 1)[table.site]
         applications = _applications(table, queue, nowhere=int(used.sum()))
-        school = np.flatnonzero(used) % levels.schools
-        queues = np.zeros(len(school) + 1, QUEUE)
-        queues["free"][:-1] = table.seats[used] + levels.fewest_seats[school]
-        queues["free"][:-1] -= np.bincount(queue[is_first], minlength=len(school))
-        queues["free"][-1], queues["extra"][:-1] = len(table.count), levels.count + school
+        part, sizes = np.flatnonzero(used) % len(levels.sizes.school), levels.sizes
+        queues = np.zeros(len(part) + 1, QUEUE)
+        queues["free"][:-1] = table.seats[used] + sizes.fewest[part]
+        queues["free"][:-1] -= np.bincount(queue[is_first], minlength=len(part))
+        queues["free"][-1], queues["extra"][:-1] = len(table.count), levels.count + part
         links = _links(table, thresholds, levels)
         self._rows = Rows(applications, queues, links)
         self._constant = table.constant + float(table.cost[is_first].sum())
@@ -40,7 +40,7 @@ class Block:
         linked = np.bincount(links["clears"], minlength=2 * count)
         self._variables = Iterate.of(0.0, linked + np.repeat([5, 2], count))
         self._variables.value[:count] = self._variables.anchor[:count] = 1
-        seats = np.append(levels.added_seats[school], 0)
+        seats = np.append((sizes.most - sizes.fewest)[part], 0)
         for side in ("queue", "next_queue"):
             seats += np.bincount(applications[side], minlength=len(seats))
         weights = 2 + applications["has_above"], np.full(count, 2), seats, np.full(len(links), 2)
@@ -106,7 +106,7 @@ def _applications(table: Applications, queue: Ints, nowhere: int) -> Records:
 def _links(table: Applications, thresholds: Thresholds, levels: Levels) -> Records:
     rules, parts = levels.rules, []
     for at, level, sign in thresholds.edges(table):
-        school = table.site[table.queue[at]] % levels.schools
+        school = levels.sizes.school[table.site[table.queue[at]] % len(levels.sizes.school)]
         open_ = (level > rules.low[school]) & (level <= rules.high[school])
         links = np.empty(open_.sum(), LINK)
         links["clears"], links["sign"] = len(table.queue) + at[open_], sign

@@ -15,6 +15,7 @@ from solver.milp.applications import truthful_applications
 from solver.milp.relaxation.block import Block
 from solver.milp.relaxation.levels import Levels, Plan, Relaxed
 from solver.milp.relaxation.steps import Pace
+from solver.milp.sizes import Sizes
 from solver.model.rules import Rules
 from solver.runtime.arrays import Floats
 from solver.runtime.control import Deadline
@@ -33,7 +34,7 @@ def relax(
     sample: Sample, rules: Rules, scenarios: range, deadline: Deadline, threads: Threads
 ) -> Iterator[Relaxed]:
     """Yield bounds on the mean over these scenarios, without end. They tend to the optimum's."""
-    levels = Levels(rules)
+    levels = Levels(rules, Sizes.of(sample.problem, rules))
     blocks = _blocks(sample, levels, scenarios, deadline, threads)
     shares = [blocks[i :: threads.count] for i in range(min(threads.count, len(blocks)))]
     uses, costs = np.zeros(levels.size), np.zeros(levels.size)
@@ -65,7 +66,9 @@ def _blocks(
 ) -> list[Block]:
     def build(part: range) -> Block:
         deadline.check()
-        table = truthful_applications(sample, levels.rules, part, lambda size: deadline.check())
+        table = truthful_applications(
+            sample, levels.rules, levels.sizes, part, lambda size: deadline.check()
+        )
         return Block(*table, levels)
 
     students = len(sample.scenarios[0].matching.students) * len(scenarios)

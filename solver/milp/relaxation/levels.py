@@ -1,6 +1,6 @@
 """The plan in the relaxation. x(c, k) is 1 when school c has k units or more.
 
-Scenarios see the plan's vector: every x, and then each school's seats above its fewest.
+Scenarios see the plan's vector: every x, and then each part's seats above its fewest.
 """
 
 from dataclasses import dataclass, replace
@@ -9,8 +9,9 @@ import numpy as np
 
 from solver.milp.first_stage import shared_limits
 from solver.milp.relaxation.steps import Iterate, Pace, Singles, ascend, descend, least_costs
+from solver.milp.sizes import Sizes
 from solver.model.rules import Rules
-from solver.runtime.arrays import Floats, Ints, rows_of, starts
+from solver.runtime.arrays import Floats, Ints, ranges, rows_of, starts
 
 _LIMITS_WEIGHT = 3.0  # of a row of the rules against a scenario's row of seats, per scenario
 _PRICE_FACTORS = np.linspace(0.7, 1.3, 13)
@@ -19,13 +20,15 @@ _PRICE_FACTORS = np.linspace(0.7, 1.3, 13)
 class Levels:
     """Where each variable stands."""
 
-    def __init__(self, rules: Rules) -> None:
-        self.rules, self.chains = rules, starts(rules.high - rules.low).astype(np.int32)
+    def __init__(self, rules: Rules, sizes: Sizes) -> None:
+        self.rules, self.sizes = rules, sizes
+        self.chains = starts(rules.high - rules.low).astype(np.int32)
         self.school = rows_of(self.chains)
         self.schools, self.count = len(rules.low), len(self.school)
-        self.size = self.count + self.schools
-        self.fewest_seats = rules.seats(rules.low)
-        self.added_seats = rules.seats(rules.high) - self.fewest_seats
+        self.size = self.count + len(sizes.school)
+        # Variable _x[i] gives _seats[i] more seats to _part[i].
+        self._part, self._x = ranges(self.chains[sizes.school], self.chains[sizes.school + 1])
+        self._seats = np.delete(np.diff(sizes.extra), sizes.start[1:-1] - 1)
 
     def place_of(self, school: Ints, level: Ints) -> Ints:
         return np.asarray(self.chains[school] + level - self.rules.low[school] - 1)
@@ -34,11 +37,12 @@ class Levels:
         return np.bincount(self.school, x, self.schools).astype(np.float64)
 
     def vector(self, x: Floats) -> Floats:
-        return np.concatenate([x, self.by_school(x) * self.rules.seats_per_unit])
+        seats = np.bincount(self._part, self._seats * x[self._x], self.size - self.count)
+        return np.concatenate([x, seats])
 
     def costs_from(self, vector_costs: Floats) -> Floats:
-        per_unit = vector_costs[self.count :] * self.rules.seats_per_unit
-        return np.asarray(vector_costs[: self.count] + per_unit[self.school])
+        of_seats = self._seats * vector_costs[self.count + self._part]
+        return vector_costs[: self.count] + np.bincount(self._x, of_seats, self.count)
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ class Plan:
 
         rules, self._levels, self._scenarios = levels.rules, levels, scenarios
         self._charge = scenarios * cost_weight * rules.unit_cost
-        limits = shared_limits(rules)
+        limits = list(shared_limits(rules))
         rows = vstack([
             csr_array((each.amount, (each.row, each.school)), (len(each.ceiling), levels.schools))
             for each in limits
@@ -105,7 +109,7 @@ class Plan:
 
         def at(factor: float) -> Relaxed:
             prices = self._prices.anchor.astype(np.float64)
-            prices[0] *= factor
+            prices[-1] *= factor
             rest = constant - float(prices @ self._room)
             return Relaxed(levels, rest / count, (costs + self._level_costs(prices)) / count, units)
 
