@@ -1,67 +1,68 @@
-// Step 3, and what ties the steps together.
+// Shows the view that the address names. A view is an async function that returns the page's nodes.
 
-import { follow, hideAnswer } from "./answer.js";
-import { json, linesOf } from "./api.js";
-import { byId, formValues, showList } from "./dom.js";
-import { listJobs } from "./history.js";
-import { instanceId, startUpload } from "./upload.js";
+import { askView } from "./ask/page.js";
+import { homeView } from "./data/home.js";
+import { standingView } from "./data/standing.js";
+import { caller, identify, signOut } from "./lib/caller.js";
+import { button, fill, h, heading, link } from "./lib/dom.js";
+import { problemBox } from "./lib/problems.js";
+import { ownPlanView } from "./own/page.js";
+import { compareView } from "./run/compare.js";
+import { runsView } from "./run/list.js";
+import { runView } from "./run/page.js";
+import { uploadView } from "./upload/page.js";
 
-const form = byId("job");
-const SWEEP_STEPS = 5;
+const ROUTES = [
+  [/^\/?$/, homeView],
+  [/^\/new$/, uploadView],
+  [/^\/data\/([\w-]+)$/, standingView],
+  [/^\/data\/([\w-]+)\/ask$/, askView],
+  [/^\/data\/([\w-]+)\/runs$/, runsView],
+  [/^\/data\/([\w-]+)\/compare$/, compareView],
+  [/^\/data\/([\w-]+)\/own$/, ownPlanView],
+  [/^\/run\/([\w-]+)$/, runView],
+  [/^job=(\w+)$/, runView], // bookmarks of release 1.0.0
+];
 
-function offerWhatFits(instance) {
-  byId("question").hidden = !instance;
-  if (!instance) {
-    // A report on the files as they were would pass for one on the new files.
-    history.replaceState(null, "", location.pathname);
-    return hideAnswer();
-  }
-  const ranked = instance.demand === "ranked_lists";
-  const behavior = form.elements["behavior.model"];
-  for (const option of behavior.options) option.disabled = ranked && option.value !== "um";
-  if (ranked) behavior.value = "um";
-  byId("behavior-hint").hidden = !ranked;
-  form.elements.growth.disabled = !ranked;
+const main = document.querySelector("main");
+let leaving = new AbortController();
+
+function trouble(title, error) {
+  return h("div.narrow", heading(title), error && problemBox().show(error),
+    h("p.actions", error && button("Try again", show), link("#/", "All data sets")));
 }
 
-function request() {
-  const job = formValues(form);
-  if (job.growth) job.growth /= 100;
-  if (job.kind === "sweep") {
-    const steps = Array.from({ length: SWEEP_STEPS - 1 }, (_, i) => Math.round((job.budget * (i + 1)) / SWEEP_STEPS));
-    job.budgets = [...new Set([...steps.filter((step) => step && step < job.budget), job.budget])];
-    delete job.budget;
-  }
-  return job;
-}
-
-async function start(event) {
-  event.preventDefault();
-  byId("start").disabled = true;
-  showList("job-errors", []);
+async function build(signal) {
+  const [path, query] = location.hash.slice(1).split("?");
+  const [pattern, view] = ROUTES.find(([each]) => each.test(path)) ?? [];
   try {
-    const job = await json("POST", "/v1/jobs", { ...request(), instance_id: await instanceId() });
-    location.hash = `job=${job.id}`;
-    listJobs();
+    await identify();
+    fill(document.getElementById("caller"), caller.name && `${caller.name} · ${caller.role}`,
+      caller.hasKey && button("Sign out", signOut, "link"));
+    if (!view) return trouble("There is no such page");
+    return await view({ id: path.match(pattern)[1], query: new URLSearchParams(query), signal, refresh: show });
   } catch (error) {
-    showList("job-errors", linesOf(error));
-  } finally {
-    byId("start").disabled = false;
+    return trouble("This page cannot be shown", error);
   }
 }
 
-// The job's id is in the address, so a reload or a bookmark finds it again.
-function openJobInAddress() {
-  const id = location.hash.match(/^#job=(\w+)$/)?.[1];
-  if (id) follow(id, listJobs);
-  else hideAnswer();
+async function show() {
+  leaving.abort();
+  const { signal } = (leaving = new AbortController());
+  main.inert = true;
+  const nodes = await build(signal);
+  if (signal.aborted) return;
+  main.inert = false;
+  main.replaceChildren(h("div", nodes));
+  const title = main.querySelector("h1");
+  document.title = `${title.textContent} · Seatplan`;
+  scrollTo(0, 0);
+  title.focus({ preventScroll: true });
 }
 
-form.onsubmit = start;
-form.elements.kind.onchange = (event) => {
-  form.elements["behavior.model"].disabled = event.target.value === "study";
-};
-window.onhashchange = openJobInAddress;
-startUpload(offerWhatFits);
-openJobInAddress();
-listJobs();
+addEventListener("hashchange", show);
+// A file that misses its target would otherwise replace the page.
+for (const name of ["dragover", "drop"]) {
+  addEventListener(name, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
+}
+show();

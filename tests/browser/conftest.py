@@ -1,16 +1,15 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.servers import program
+from tests.browser.user import User, launch
 
 expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = program("chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+        yield launch(playwright)
 
 
 @pytest.fixture
@@ -23,3 +22,8 @@ def page(browser):
     yield page
     page.close()
     assert not wrong
+
+
+@pytest.fixture
+def user(page, embedded):
+    return User(page, embedded)

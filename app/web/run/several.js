@@ -1,0 +1,105 @@
+// Several plans at once: side by side, or as a series such as a sweep's.
+
+import { schoolColumn, schoolWords } from "../data/set.js";
+import { h, link, measured, section } from "../lib/dom.js";
+import { cost, largest, signed, span, sum, whole } from "../lib/format.js";
+import { dataTable, plainTable } from "../lib/table.js";
+import { NO_FORECAST, figuresOf } from "./plans.js";
+import { effectInWords } from "./summary.js";
+
+const RANGES = "Figures are for next year, in whole children. Small ones give the range in 8 years of 10.";
+const MOST_VERDICTS = 6;
+
+function measure(title, name, plans, colour) {
+  const range = (plan) => figuresOf(plan)?.[name];
+  const most = largest(plans.map((plan) => range(plan)?.expected ?? 0));
+  const cell = (plan) => {
+    const found = range(plan);
+    if (!found) return "";
+    const number = [h("b", whole(found.expected)), "low" in found && h("small", span(found))];
+    return colour ? measured(number, found.expected, most, colour) : number;
+  };
+  return { title, cell, bars: Boolean(colour) };
+}
+
+const gainColumns = (plans, hasBars) => [
+  measure("More children placed", "placed", plans, hasBars && "gain"),
+  measure("More first choices", "more_first_choices", plans, hasBars && "plain"),
+];
+
+const costColumn = { title: "Cost", cell: (plan) => cost(plan.spent, plan.unit) };
+const rangesNote = (plans) => h("p.note", RANGES, plans.some((plan) => !plan.forecast && plan.evaluation) && ` ${NO_FORECAST}`);
+
+function seatsBySchool(data, plans) {
+  const seats = (school) => plans.map((plan) => plan.seats.get(school.id) ?? 0);
+  const spread = (school) => Math.max(...seats(school)) - Math.min(...seats(school));
+  const rows = data.schools.filter((school) => seats(school).some(Boolean)).sort((a, b) => spread(b) - spread(a));
+  const column = (plan) => {
+    const value = (school) => plan.seats.get(school.id) ?? 0;
+    return { title: plan.label, value, cell: (school) => (value(school) ? signed(value(school)) : h("span.none", "–")) };
+  };
+  const columns = [schoolColumn((school) => school), ...plans.map(column)];
+  const table = dataTable({ label: "Extra seats by plan", columns, rows, words: schoolWords, empty: "No plan changes any school." });
+  return section("Where the seats go", "First come the schools on which the plans differ most.", table);
+}
+
+export function sideBySide(data, plans, notes, moreRows = []) {
+  const rows = [
+    ...gainColumns(plans),
+    measure("Move to a school they prefer", "improving", plans),
+    measure("Still with no place", "unassigned", plans),
+    { title: "Extra seats", cell: (plan) => whole(sum([...plan.seats.values()])) },
+    { title: "Schools changed", cell: (plan) => whole(plan.seats.size) },
+    plans.some((plan) => plan.unit !== "seats") && costColumn,
+    ...moreRows,
+  ];
+  const columns = [
+    { title: h("span.unseen", "Figure"), text: true, value: (row) => row.title },
+    ...plans.map((plan) => ({ title: link(plan.address, plan.label), cell: (row) => row.cell(plan) })),
+  ];
+  return [h("div.abreast", plainTable("Plans side by side", columns, rows.filter(Boolean))), rangesNote(plans), notes, seatsBySchool(data, plans)];
+}
+
+// For an `evaluate` run, whose plans met the same simulated years: each against the first.
+export function verdicts({ differences }) {
+  const lines = differences.filter((each) => each.forecast && each.plan === differences[0].plan).slice(0, MOST_VERDICTS);
+  return lines.map(({ plan, other, forecast: { placed, first_choices: first } }) =>
+    h("p.aside",
+      h("b", `Against “${plan}”, “${other}” ${effectInWords(-placed.expected, -first.expected)}. `),
+      `The difference in children placed is ${span({ low: -placed.high, high: -placed.low }, signed)} in 8 years of 10.`));
+}
+
+// What each step of a sweep adds, per seat, per class or per round sum of money.
+function marginalColumn(plans) {
+  const step = (plan) => {
+    const before = plans[plans.indexOf(plan) - 1];
+    const placed = (each) => (each ? figuresOf(each)?.placed.expected : 0);
+    return [placed(plan) - placed(before), plan.spent - (before?.spent ?? 0)];
+  };
+  const { unit, spent } = plans.at(-1);
+  const per = unit === "classes" ? 1 : 10 ** Math.max(unit === "seats" ? 1 : 0, Math.floor(Math.log10(Math.max(spent, 1) / 2)));
+  const cell = (plan) => {
+    const [more, price] = step(plan);
+    return price > 0 && !Number.isNaN(more) ? whole((more * per) / price) : "";
+  };
+  return { title: `Placed per further ${unit === "classes" ? "class" : cost(per, unit)}`, minor: true, cell };
+}
+
+export function seriesTable(job, result, plans, lastColumn) {
+  const mark = (plan) => (plan.isRobust && "Safest") || (plan.key === String(result.balanced) && "Best of both");
+  const name = (plan) => [link(plan.address, plan.label), mark(plan) && h("span.badge", mark(plan))];
+  const columns = [
+    { title: job.kind === "sweep" ? "Budget" : "Plan", text: true, cell: name },
+    !lastColumn && { ...costColumn, minor: true },
+    // A study's plans meet different families, so their own figures would not compare.
+    ...(job.kind === "study" ? [{ title: "Schools changed", value: (plan) => plan.seats.size }] : gainColumns(plans, !lastColumn)),
+    job.kind === "sweep" && marginalColumn(plans),
+    lastColumn,
+  ];
+  return plainTable("Plans", columns, plans);
+}
+
+export function series(data, job, result, plans, notes) {
+  const note = job.kind === "study" ? h("p.note", "The report says what each plan loses if families behave otherwise.") : rangesNote(plans);
+  return [h("div.abreast", seriesTable(job, result, plans)), note, notes, seatsBySchool(data, plans)];
+}

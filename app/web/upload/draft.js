@@ -1,0 +1,68 @@
+// An upload in the making: its files, the answers to its questions, and what was set by hand.
+//
+// Whatever was said about a table belongs to the file that held it. It applies only while that file
+// is there, so removing one file leaves the others' settings alone, and a mended file keeps its own.
+
+import { dropDrafts, keepDraft, keepFiles, readDraft, readFiles } from "../lib/drafts.js";
+import { setAt, valueAt } from "../lib/fields.js";
+
+const isObject = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+
+// As the API asks of an answer: objects merge key by key, and all else replaces.
+function merge(target, source) {
+  for (const [key, value] of Object.entries(source)) {
+    const old = valueAt(target, [key]);
+    setAt(target, [key], isObject(value) ? merge(isObject(old) ? old : {}, value) : value);
+  }
+  return target;
+}
+
+// Formats that are no table go under fields of their own.
+function fieldOf({ name }) {
+  if (/\.npz$/i.test(name)) return "arrays";
+  return /extracapa/i.test(name) ? "published" : "files";
+}
+
+export async function uploadDraft() {
+  let files = await readFiles();
+  // `answers` are {question, label, settings, files}. `byFile` holds settings by a file's name.
+  const state = readDraft("upload") ?? { general: {}, byFile: {}, answers: [] };
+  const isHere = (name) => files.some((file) => file.name === name);
+  const answers = () => state.answers.filter((answer) => answer.files.every(isHere));
+
+  function settings() {
+    const byHand = files.map((file) => valueAt(state.byFile, [file.name]) ?? {});
+    return [...answers().map((answer) => answer.settings), ...byHand, state.general].reduce(merge, {});
+  }
+
+  // Resolves to whether the files would survive a reload.
+  function setFiles(now) {
+    files = now;
+    return keepFiles(files);
+  }
+
+  return {
+    state,
+    answers,
+    settings,
+    files: () => files,
+    keep: () => keepDraft("upload", state),
+    // A copy, since the browser cannot read a file again once it has changed on the disk.
+    async add(added) {
+      const copies = await Promise.all(added.map(async (file) => new File([await file.arrayBuffer()], file.name)));
+      const unique = new Map([...files, ...copies].map((file) => [file.name, file]));
+      return setFiles([...unique.values()]);
+    },
+    remove: (file) => setFiles(files.filter((each) => each !== file)),
+    async discard() {
+      dropDrafts("upload");
+      await setFiles([]);
+    },
+    body() {
+      const body = new FormData();
+      for (const file of files) body.append(fieldOf(file), file);
+      body.append("settings", JSON.stringify(settings()));
+      return body;
+    },
+  };
+}

@@ -1,0 +1,102 @@
+"""From an awkward file to a report, as one planner's afternoon."""
+
+import csv
+import io
+from collections import defaultdict
+
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from app.town import town_tables
+
+
+def form_export():
+    """The town's lists as an online form gives them: typed names, a repeat, and a footer."""
+    schools, applications = (
+        list(csv.DictReader(io.StringIO(town_tables()[name])))
+        for name in ("schools", "applications")
+    )
+    names, lists = {school["school"]: school["name"] for school in schools}, defaultdict(list)
+    for row in applications:
+        lists[row["student"]].append(names[row["school"]].upper())
+    rows = [[child, *choices, *[""] * (5 - len(choices))] for child, choices in lists.items()]
+    header = ["Pupil no.", *(f"Choice #{k}" for k in range(1, 6))]
+    repeat = [rows[0][0], *rows[1][1:]]
+    lines = [header, *rows, repeat, [f"Total: {len(rows) + 1} responses"]]
+    return "\n".join(";".join(line) for line in lines).encode()
+
+
+def pages(pdf):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+
+
+def test_from_an_awkward_file_through_an_edit_to_the_report(user, page, embedded):
+    user.open("/new")
+    user.choose_files({"export.csv": form_export(), "list.csv": town_tables()["schools"].encode()})
+    question, store = page.locator(".asking"), user.control("Store the data set")
+    expect(question).to_be_visible()
+    expect(store).to_be_disabled()
+    user.finds_it_accessible()
+    for answers in range(1, 5):
+        question.get_by_role("button").first.click()
+        expect(page.get_by_role("button", name="Change the answer")).to_have_count(answers)
+        if not question.count():
+            break
+    user.enter({"Name of this data set": "From the form"})
+    page.reload()
+    user.sees("2,600 children, 30 schools and 2,670 seats")
+    user.finds_it_accessible()
+    store.click()
+
+    user.is_at("Where things stand")
+    no_place, empty = (
+        int(user.figure(label).inner_text()) for label in ("Children with no place", "Empty seats")
+    )
+    assert empty - no_place == 2670 - 2600
+    user.finds_it_accessible()
+
+    user.click("Make a plan")
+    user.pick("Classes")
+    user.enter({"Budget, in classes": 4, "Seats in a class": 30, "Name of this run": "Four"})
+    job = user.starts("Make the plan")
+    result = embedded.result(job["id"])
+    placed = round(result["forecast"]["placed"]["expected"])
+    user.is_at("Add 120 seats")
+    expect(user.figure("More children placed")).to_have_text(f"about {placed}")
+
+    # With every new seat taken away, nobody is left who gains.
+    for seats in page.get_by_role("spinbutton").all():
+        seats.fill("0")
+    beside = "The edit beside the original"
+    expect(user.row(beside, "Extra seats")).to_have_text(["120", "0"])
+    expect(user.row(beside, "More children placed")).to_have_text([str(placed), "0"])
+    page.get_by_role("searchbox").fill("lighth")
+    user.enter({"Extra seats at Lighthouse": 30})
+    page.reload()
+    expect(user.row(beside, "Extra seats")).to_have_text(["120", "30"])
+    user.sees("fewer children", ".verdict")
+    user.finds_it_accessible()
+
+    edited = user.starts("Save and compare")
+    original = {row["school"]: row["extra_seats"] for row in result["plan"] if row["extra_seats"]}
+    assert edited["request"]["plans"] == {"Original": original, "Edited": {"S07": 30}}
+    page.reload()
+    expect(user.row("Plans side by side", "Cost")).to_have_text(["4 classes", "1 class"])
+    user.finds_it_accessible()
+    report = user.download("Download the report")
+    assert report == embedded.get(edited["links"]["report_html"]).content
+
+    user.click("Runs")
+    expect(page.get_by_role("table", name="Runs").get_by_role("link")).to_have_text(
+        ["Four, edited", "Four"]
+    )
+    user.finds_it_accessible()
+
+    with page.expect_response("**/report.html"):
+        page.get_by_role("link", name="Four", exact=True).click()
+    page.get_by_role("link", name="Report", exact=True).click()
+    expect(page.frame_locator("iframe").locator("h1")).to_contain_text("120 seats")
+    printed = pages(page.pdf(prefer_css_page_size=True))
+    expect(page.get_by_role("navigation", name="This run")).to_be_visible()
+    page.goto(f"{embedded.base_url}{job['links']['report_html']}")
+    assert printed == pages(page.pdf(prefer_css_page_size=True))

@@ -1,0 +1,178 @@
+"""The form asks what the planner meant, and each kind of answer opens."""
+
+import copy
+
+from playwright.sync_api import expect
+
+from tests.browser.user import VILLAGE
+from tests.support.instances import ENDLESS, GENERATED
+
+
+def seats(api, job):
+    return {row["school"]: row["extra_seats"] for row in api.result(job["id"])["plan"]}
+
+
+def test_a_budget_counts_what_was_chosen_whatever_classes_and_prices_there_are(user, embedded):
+    priced = copy.deepcopy(VILLAGE)
+    priced["schools"][0]["unit_cost"] = 500
+    user.open(f"/data/{embedded.store(priced)}/ask")
+    for unit, budget, extra in (("Seats", 2, 2), ("Classes", 2, 4), ("Money", 600, 2)):
+        user.pick(unit)
+        user.enter({f"Budget, in {unit.lower()}": budget, "Seats in a class": 2})
+        if unit == "Money":
+            user.enter({"Cost of a class": 400})
+        assert seats(embedded, user.starts("Make the plan")) == {
+            "A": extra,
+            "B": 0,
+            "constructor": 0,
+        }
+        user.click("Make a plan")
+
+
+def test_a_repeated_run_changes_only_what_was_changed(user, page, embedded):
+    first = embedded.ended(
+        embedded.submit(
+            instance_id=embedded.store(VILLAGE),
+            name="First",
+            budget=900,
+            budget_unit="money",
+            rules={
+                "unit_cost": 100.0,
+                "min_use": 0.07,
+                "site_max_extra": {"A": 3},
+                "area_budgets": {"South": 200.0},
+                "schools": {"constructor": {"min_extra": -1, "unit_cost": 50.0}},
+            },
+            objective={"unassigned_cost": 7.0, "group_weights": {"low income": 2.0}},
+            behavior={"model": "ceum", "list_limit": 1},
+            reserves=[
+                {"tag": "low income", "share": 0.29},
+                {"tag": "other", "school": "B", "seats": 0},
+            ],
+            fill_order="open_first",
+            growth={"North": 0.07},
+            drift=0.2,
+            method={"name": "search", "effort": 0.5},
+            scenarios=12,
+            seed=3,
+        )
+    )
+    user.open(f"/run/{first['id']}")
+    user.click("Repeat with a change")
+    user.expand("Rules by school", "Growth and change", "Reserved seats", "Weights")
+    user.enter({"Fewest extra: Birch Café": 2, "Most extra: Birch Café": 1})
+    user.click("Make the plan")
+    user.sees("Birch Café: No plan suits")
+    user.sees("from “fewest extra seats” 2 to “most extra seats” 1")
+    user.finds_it_accessible()
+    user.enter({"Fewest extra: Birch Café": "", "Most extra: Birch Café": ""})
+    user.enter({"Budget, in money": 800, "Name of this run": "Second"})
+    page.reload()
+    second = user.starts("Make the plan")
+    assert second["request"] == first["request"] | {"name": "Second", "budget": 800}
+
+
+def test_pinned_schools_stay_while_the_rest_is_planned_again(user, embedded):
+    user.open(f"/data/{embedded.store(VILLAGE)}/ask")
+    user.enter({"Budget, in seats": 3})
+    assert seats(embedded, user.starts("Make the plan"))["A"] == 3
+    user.enter({"Extra seats at constructor": 2})
+    user.sees("It is 2 seats over the budget")
+    again = user.starts("plan the rest")
+    assert seats(embedded, again) == {"A": 1, "B": 0, "constructor": 2}
+
+    user.click("Runs")
+    user.is_at("Runs")
+    for box in user.page.get_by_role("checkbox").all():
+        box.check()
+    user.click("Compare")
+    expect(user.row("Extra seats by plan", "Ash")).to_have_text(["+1", "+3"])
+    user.finds_it_accessible()
+    assert len(user.starts("Test them on the same years")["request"]["plans"]) == 2
+
+
+def test_each_other_question_gets_its_answer(user, page, embedded):
+    embedded.store(VILLAGE | {"name": "The year after"})
+    user.open(f"/data/{embedded.store(VILLAGE)}/ask")
+
+    def ask(question):
+        user.click("Make a plan")
+        user.field("Your question").select_option(label=question)
+
+    user.enter({"Budget, in seats": 2})
+    user.click("Show the trade-off")
+    user.control("Choose the goal of").wait_for()
+    user.pick("A target")
+    user.enter({"More children to place": 1})
+    assert user.starts("Make the plan")["request"]["target"] == {"placed": 1}
+    user.sees("the cheapest plan found")
+
+    ask("What would different budgets buy?")
+    user.enter({"Budget 1": 3, "Budget 2": 1})
+    user.starts("Make the plans")
+    user.finds_it_accessible()
+    user.click("1 seat")
+    user.is_at("Add 1 seat at")
+    assert b"A,2,1,3" in user.download("Plan as CSV")
+
+    ask("Would the forecast have come true?")
+    user.field("The next year’s data").select_option(label="The year after")
+    user.starts("Run the backtest")
+    happened = user.row("The forecast beside what happened", "No place, with no new seats")
+    expect(happened.locator("b")).to_have_text("4")
+
+    ask("What if families are strategic?")
+    user.enter({"Most schools on a list": 1})
+    user.starts("Make the study")
+    expect(page.frame_locator("iframe").locator("body")).to_contain_text("strategic")
+    page.get_by_role("link", name="Plans", exact=True).click()
+    user.sees("Safest")
+
+
+def test_today_is_set_against_the_official_result_and_explained(user, embedded):
+    official = copy.deepcopy(VILLAGE)
+    for child, school in zip(official["students"], ["A", "A", "A", None], strict=False):
+        child["assigned"] = school
+    user.open(f"/data/{embedded.store(official)}")
+    user.sees("places 3 of 4 children as the authority did: 75%")
+    expect(user.row("Areas", "North")).to_have_text(["6", "2", "4", "0"])
+    expect(user.row("Areas", "South")).to_have_text(["3", "10", "0", "7"])
+    assert b"child 2" in user.download("Download those who differ")
+    user.expand("Explain a child")
+    user.enter({"The child’s id": "child 8"})
+    user.click("Explain")
+    user.sees("child 8 is placed at constructor, choice 2")
+    expect(user.row("Schools missed", "Birch")).to_contain_text(["priority 8", "priority 6"])
+
+
+def test_a_run_is_found_by_an_old_bookmark_stopped_and_deleted(user, page, embedded):
+    job_id = embedded.submit(instance=GENERATED, **ENDLESS)
+    embedded.searching(job_id)
+    user.open(f"job={job_id}")
+    user.sees("Searching for the best plan")
+    user.finds_it_accessible()
+    user.click("Stop and use")
+    user.is_at("Add ")
+    user.click("Delete this run")
+    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    page.wait_for_url(lambda url: job_id not in url)
+    assert embedded.get(f"/v1/jobs/{job_id}").status_code == 404
+
+
+def test_a_long_table_is_searched_sorted_and_paged(user, page, embedded):
+    schools = [{"id": f"{c}", "name": f"École {c}", "capacity": c} for c in range(1, 26)]
+    students = [{"id": "s", "options": [{"school": "1"}]}]
+    user.open(f"/data/{embedded.store({'schools': schools, 'students': students})}")
+    table = page.get_by_role("table", name="Schools")
+    table.get_by_role("button", name="Seats", exact=True).click()
+    user.click("Next")
+    expect(table.get_by_role("rowheader").first).to_contain_text("École 15")
+    page.get_by_role("searchbox").fill("ecole 4")
+    expect(table.get_by_role("rowheader")).to_contain_text(["École 24", "École 14", "École 4"])
+    user.sees("1–3 of 3")
+
+
+def test_the_api_docs_load_with_no_other_host(user, page):
+    user.open("/")
+    page.get_by_role("link", name="API", exact=True).click()
+    expect(page.get_by_text("Create Job")).to_be_visible()
