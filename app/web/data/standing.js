@@ -7,6 +7,7 @@ import { dropDrafts } from "../lib/drafts.js";
 import { checkbox } from "../lib/fields.js";
 import { children, counted, when } from "../lib/format.js";
 import { cautions, problemBox } from "../lib/problems.js";
+import { warningsOf } from "../lib/words.js";
 import { matchFigures } from "../run/match.js";
 import { dataSet, framed } from "./set.js";
 
@@ -61,8 +62,7 @@ export async function standingView({ id, signal }) {
   standing(data, signal).then((found) => {
     if (!found) return fill(body, h("p.note", "The figures appear once a planner has opened this data set."));
     fill(report, h("a.button", { href: `#/run/${found.job.id}?view=report` }, "Report"));
-    const warnings = [...new Set([...instance.warnings, ...found.result.warnings])];
-    fill(body, matchFigures(data, found.job, found.result, cautions(warnings)));
+    fill(body, matchFigures(data, found.job, found.result, cautions([instance, found.result].flatMap((each) => warningsOf(each)))));
   }).catch((error) => fill(body, problemBox().show(error)));
   const size = `${children(instance.students)} apply for ${counted(instance.seats, "seat")} at ${counted(instance.schools, "school")}.`;
   return framed(data, "",

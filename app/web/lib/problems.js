@@ -41,5 +41,9 @@ export function problemBox(inWords = describe) {
   return node;
 }
 
-export const cautions = (warnings, open = false) =>
-  warnings.length > 0 && h("div.cautions", disclosure(`Keep in mind (${warnings.length})`, () => list(warnings), open));
+// A few warnings stand open. Many would push the answer off the screen.
+export function cautions(lines, open) {
+  const warnings = [...new Set(lines)];
+  const title = warnings.length > 1 ? `Keep in mind (${warnings.length})` : "Keep in mind";
+  return warnings.length > 0 && h("div.cautions", disclosure(title, () => list(warnings), open ?? warnings.length < 3));
+}

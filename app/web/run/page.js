@@ -7,6 +7,7 @@ import { button, fill, h, heading, link, tabs } from "../lib/dom.js";
 import { dropDrafts } from "../lib/drafts.js";
 import { KINDS, asName, decision, when } from "../lib/format.js";
 import { cautions, problemBox } from "../lib/problems.js";
+import { warningsOf } from "../lib/words.js";
 import { backtest } from "./backtest.js";
 import { editor } from "./editor.js";
 import { matchFigures } from "./match.js";
@@ -38,7 +39,7 @@ async function replay(plan) {
 }
 
 function answer(data, job, result, plans, plan, signal) {
-  const notes = cautions([...new Set([...result.warnings, ...(plan?.warnings ?? [])])]);
+  const notes = cautions([...warningsOf(plan ?? {}), ...warningsOf(result, (_, text) => !plan?.warnings?.some((own) => text.endsWith(own)))]);
   if (job.kind === "match") return matchFigures(data, job, result, notes);
   if (plan) {
     const opening = result.actual ? backtest(data, result) : planFigures(plan);

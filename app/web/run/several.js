@@ -9,6 +9,7 @@ import { effectInWords } from "./summary.js";
 
 const RANGES = "Figures are for next year, in whole children. Small ones give the range in 8 years of 10.";
 const MOST_VERDICTS = 6;
+const MOST_WITH_BARS = 3;
 
 function measure(title, name, plans, colour) {
   const range = (plan) => figuresOf(plan)?.[name];
@@ -36,7 +37,7 @@ function seatsBySchool(data, plans) {
   const rows = data.schools.filter((school) => seats(school).some(Boolean)).sort((a, b) => spread(b) - spread(a));
   const column = (plan) => {
     const value = (school) => plan.seats.get(school.id) ?? 0;
-    return { title: plan.label, value, cell: (school) => (value(school) ? signed(value(school)) : h("span.none", "–")) };
+    return { title: plan.label, value, bars: plans.length <= MOST_WITH_BARS, cell: (school) => (value(school) ? signed(value(school)) : h("span.none", "–")) };
   };
   const columns = [schoolColumn((school) => school), ...plans.map(column)];
   const table = dataTable({ label: "Extra seats by plan", columns, rows, words: schoolWords, empty: "No plan changes any school." });
@@ -44,10 +45,11 @@ function seatsBySchool(data, plans) {
 }
 
 export function sideBySide(data, plans, notes, moreRows = []) {
+  const bars = plans.length <= MOST_WITH_BARS;
   const rows = [
-    ...gainColumns(plans),
-    measure("Move to a school they prefer", "improving", plans),
-    measure("Still with no place", "unassigned", plans),
+    ...gainColumns(plans, bars),
+    measure("Move to a school they prefer", "improving", plans, bars && "plain"),
+    measure("Still with no place", "unassigned", plans, bars && "unmet"),
     { title: "Extra seats", cell: (plan) => whole(sum([...plan.seats.values()])) },
     { title: "Schools changed", cell: (plan) => whole(plan.seats.size) },
     plans.some((plan) => plan.unit !== "seats") && costColumn,
@@ -55,7 +57,7 @@ export function sideBySide(data, plans, notes, moreRows = []) {
   ];
   const columns = [
     { title: h("span.unseen", "Figure"), text: true, value: (row) => row.title },
-    ...plans.map((plan) => ({ title: link(plan.address, plan.label), cell: (row) => row.cell(plan) })),
+    ...plans.map((plan) => ({ title: link(plan.address, plan.label), bars, cell: (row) => row.cell(plan) })),
   ];
   return [h("div.abreast", plainTable("Plans side by side", columns, rows.filter(Boolean))), rangesNote(plans), notes, seatsBySchool(data, plans)];
 }
@@ -65,7 +67,7 @@ export function verdicts({ differences }) {
   const lines = differences.filter((each) => each.forecast && each.plan === differences[0].plan).slice(0, MOST_VERDICTS);
   return lines.map(({ plan, other, forecast: { placed, first_choices: first } }) =>
     h("p.aside",
-      h("b", `Against “${plan}”, “${other}” ${effectInWords(-placed.expected, -first.expected)}. `),
+      h("b", `Compared with “${plan}”, “${other}” ${effectInWords(-placed.expected, -first.expected)}. `),
       `The difference in children placed is ${span({ low: -placed.high, high: -placed.low }, signed)} in 8 years of 10.`));
 }
 

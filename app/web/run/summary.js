@@ -7,6 +7,7 @@ import { dataTable, plainTable } from "../lib/table.js";
 import { NO_FORECAST, figuresOf, goalName } from "./plans.js";
 
 const RULES = { capacity: "by the size of schools", excess_demand: "by first choices beyond capacity" };
+const NEXT_IN_LINE = 5; // the report has more
 
 export function planLead({ job, request, spent, unit, target }) {
   const price = `Costs ${cost(spent, unit)}`;
@@ -42,7 +43,7 @@ export function planFigures(plan) {
       shown("unassigned", "Still with no place")),
     h("p.aside",
       `With no new seats, about ${children(rounded(figures.baseline_unassigned.expected))} would have no place. `,
-      plan.forecast && `Against sharing the same budget ${RULES[plan.forecast_basis.rule_of_thumb]}, this plan ${
+      plan.forecast && `Compared with the rule of thumb, which shares the same budget ${RULES[plan.forecast_basis.rule_of_thumb]}, this plan ${
         effectInWords(figures.advantage_placed.expected, figures.advantage_first_choices.expected)}.`,
       !plan.forecast && NO_FORECAST),
   ];
@@ -67,7 +68,7 @@ function sites({ sites: rows, unit }) {
 }
 
 export function whyNot(data, plan) {
-  const rows = plan.reasons?.left_out ?? [];
+  const rows = plan.reasons?.left_out.slice(0, NEXT_IN_LINE) ?? [];
   const [placed, gain] = reasonColumns(plan, (row) => row, "Children it would place");
   const columns = [
     schoolColumn((row) => data.school.get(row.school)),
@@ -78,7 +79,7 @@ export function whyNot(data, plan) {
   ];
   const note = "The best schools that get nothing, and what each would add on top of the plan.";
   return [
-    rows.length > 0 && section("Next in line", note, plainTable("Schools left out", columns, rows)),
-    plan.sites?.length > 0 && h("div.more", disclosure("Added up by site", () => sites(plan))),
+    rows.length > 0 && section("Next in line", note, h("div.medium", plainTable("Schools left out", columns, rows))),
+    plan.sites?.some((site) => site.schools.length > 1) && h("div.more", disclosure("Added up by site", () => sites(plan))),
   ];
 }

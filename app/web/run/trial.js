@@ -3,12 +3,14 @@
 import { call, ended, pause, post, resultOf } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { amount, asName, cost, rounded, signed, span, sum, whole } from "../lib/format.js";
-import { cautions, problemBox } from "../lib/problems.js";
+import { problemBox } from "../lib/problems.js";
 import { plainTable } from "../lib/table.js";
+import { warningsOf } from "../lib/words.js";
 import { evaluation, figuresOf } from "./plans.js";
 import { effectInWords } from "./summary.js";
 
 const TYPING = 250; // milliseconds without a key before an edit is tested
+const OF_THE_EDIT = ["rules_broken", "seats_stay_empty"];
 
 async function discard(job) {
   const ignore = () => {}; // it may have ended meanwhile; at worst it stays among the runs
@@ -27,7 +29,8 @@ async function evaluated(request, signal) {
 }
 
 // The original keeps the figures of its own run. The edit differs from them as it did on the same years.
-function comparison(plan, seats, { evaluations, differences: [{ forecast: change }], warnings }) {
+function comparison(plan, seats, result) {
+  const { evaluations, differences: [{ forecast: change }] } = result;
   const own = plan.forecast ?? figuresOf({ ...evaluations.Original, evaluation: evaluations.Original });
   const { spent } = evaluations.Edited;
   const both = (before, difference) => [before.expected, rounded(before.expected) + rounded(difference.expected)];
@@ -44,7 +47,7 @@ function comparison(plan, seats, { evaluations, differences: [{ forecast: change
     plainTable("The edit beside the original", columns, rows.filter(Boolean)),
     h("p.note", `The change in children placed is ${span(change.placed, signed)} in 8 years of 10.`),
     over > 0.005 && h("p.warning", `It is ${cost(over, plan.unit)} over the budget.`),
-    cautions(warnings.filter((text) => text.includes("Edited"))),
+    warningsOf(result, (code, text) => OF_THE_EDIT.includes(code) && text.includes("Edited")).map((text) => h("p.warning", text)),
   ];
 }
 
