@@ -1,10 +1,10 @@
-import itertools
 import random
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from app.schemas.requests import KINDS
 from tests.support.instances import GENERATED, QUICK, on_paper, on_paper_with_utilities
 from tests.support.stack import without_times
 
@@ -40,6 +40,8 @@ def test_post_poll_download(api):
         "baseline_objective": 8,
         "lower_bound": 4,
         "gap": 0,
+        "gain_bound": 4,
+        "gain_bound_ratio": 1,
         "stop_reason": "optimal",
     }
     assert (result["final"], result["spent"], result["evaluation"]) == (True, 2, None)
@@ -126,6 +128,12 @@ def test_the_charge_for_spending_stands_apart_in_the_evaluation(embedded):
 def test_growth(embedded):
     found = embedded.run(instance=on_paper(), budget=1, growth=0.5)["evaluation"]["planned"]
     assert sum(found["by_rank"]) + found["unassigned"]["mean"] == pytest.approx(6)
+    # The average scenario has each student twice, and one seat each: 1 + 2 + 4 × 3 + 2 × 2.
+    doubled = embedded.run(instance=on_paper(), budget=0, growth=1, **AS_GIVEN)
+    assert doubled["training"]["baseline_objective"] == 19
+    # Only s4 is of the south, by their first choice. Three of them cost 2 each.
+    south = embedded.run(instance=on_paper(), budget=0, growth={"south": 2}, **AS_GIVEN)
+    assert south["training"]["baseline_objective"] == 12
 
 
 @pytest.mark.parametrize("model", ["um", "ceum"])
@@ -171,6 +179,7 @@ def test_replications_bound_the_gap(api):
     assert [each["plan_objective"] - each["lower_bound"] for each in found["samples"]] == list(gaps)
     expected = gaps.mean() + stats.t.ppf(0.95, 5) * stats.sem(gaps)
     assert found["gap_bound"] == pytest.approx(expected)
+    assert found["gain_bound_ratio"] == pytest.approx(1 + expected / (4 / 6))
     assert result["evaluation"]["scenarios"] == 3
 
 
@@ -185,8 +194,6 @@ def test_warnings_of_overfitting_no_gain_and_idle_settings(embedded):
     study = {"kind": "study", "budget": 1, "objective": {"cost_weight": 0.5}}
     assert "spends more" in warnings(instance=on_paper(), **study)
     grown = {"instance": on_paper(), "budget": 1, "growth": 0.5}
-    assert "overlooking growth" in warnings(kind="study", **grown)
-    assert "'growth' has no effect" in warnings(training="average", **grown)
     assert "'growth'" not in warnings(**grown)
     assert "500% more" in warnings(**grown | {"growth": 5})
     low = {"budget": 1, "objective": {"unassigned_cost": 3}}
@@ -231,6 +238,9 @@ def test_the_examples_in_the_api_docs_run(embedded):
     }
     assert all(embedded.store(each["value"]) for each in examples["/v1/instances"])
     assert all(embedded.run(**each["value"])["final"] for each in examples["/v1/jobs"])
-    assert len(list(itertools.chain(*examples.values()))) == 8
+    assert {each["value"].get("kind") for each in examples["/v1/jobs"]} >= set(KINDS) - {
+        "plan",
+        "backtest",
+    }
     docs = embedded.get("/docs").text
     assert "//" not in docs.replace("<!DOCTYPE", "").split("<script>")[0]

@@ -3,13 +3,9 @@
 import pytest
 
 from app.store.result_tables import RESULT_TABLES
-from tests.support.instances import GENERATED, QUICK, on_paper, on_paper_with_utilities
+from tests.support.instances import GENERATED, QUICK, on_paper, on_paper_with_utilities, sparse
 
 MODELS = ["um", "ceum", "ieum"]
-
-
-def sparse(plan):
-    return {row["school"]: row["extra_seats"] for row in plan if row["extra_seats"]}
 
 
 def test_evaluate_compares_plans_on_the_same_scenarios(api):
@@ -126,9 +122,10 @@ def test_a_study_of_ranked_lists_covers_um_and_a_ratio_of_nothing_is_null(embedd
 
 def test_every_table_downloads_as_it_stands_in_sql(api):
     instance, seen = on_paper_with_utilities(tables=12), set()
+    instance["schools"][0]["site"], instance["students"][0]["assigned"] = "Main Street", "B"
     for job in (
         {"budget": 1, "replications": 2},
-        {"kind": "match"},
+        {"kind": "match", "reserves": [{"tag": "low income", "seats": 1}]},
         {"kind": "sweep", "budgets": [1]},
         {"kind": "study", "budget": 1, "behavior": {"list_limit": 1}},
     ):

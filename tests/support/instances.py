@@ -14,6 +14,10 @@ def ranked(lists, capacity):
     }
 
 
+def sparse(plan):
+    return {row["school"]: row["extra_seats"] for row in plan if row["extra_seats"]}
+
+
 def on_paper():
     """s1 gets A, s2 gets B, and s3 and s4 nothing: ranks 1 + 2 + 3 + 2 = 8.
 

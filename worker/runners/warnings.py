@@ -36,7 +36,8 @@ NOT_REHEARSED = Notice(
 def market_warnings(work: Work) -> Iterator[Notice]:
     market, request = work.instance.market, work.request
     strict = market.options.first_tier[-1] > _STRICT * len(market.school) > market.schools
-    if has_forecast(request) and strict and market.lottery_number is None:
+    simulated = has_forecast(request) and work.outline.demand != "scenarios"
+    if simulated and strict and market.lottery_number is None:
         yield Notice(
             "strict_priorities",
             "Hardly any two applicants share a priority. If a lottery is part of it, every"

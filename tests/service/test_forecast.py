@@ -1,0 +1,158 @@
+"""The forecast, backtests, and the parts that workers share."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from app.planning.years import measured_drift
+from tests.support.instances import on_paper, on_paper_with_utilities, ranked, sparse
+from tests.support.servers import eventually
+from tests.support.stack import faults, without_times
+from tests.support.towns import town_instance
+
+QUICK = {"scenarios": 20, "method": {"name": "search", "effort": 0.05}}
+
+
+def test_the_forecast_comes_true_where_the_evaluation_flatters(embedded):
+    # 150 schools are alike: 8 seats, and about 8 children who want nothing else. Whichever get a
+    # seat, each fills with the same chance. But the plan picks those that this year crowded.
+    rng, schools, errors = np.random.default_rng(0), [f"c{c}" for c in range(150)], []
+    fills = stats.binom.sf(8, 1200, 1 / 150)
+    for _ in range(3):
+        instance = ranked([[c] for c in rng.choice(schools, 1200)], dict.fromkeys(schools, 8))
+        result = embedded.run(
+            instance=instance, budget=20, rules={"max_extra": 1}, drift=0, **QUICK
+        )
+        forecast, unassigned = (
+            result["forecast"],
+            embedded.run(kind="match", instance=instance)["unassigned"],
+        )
+        assert forecast["baseline_unassigned"]["expected"] == pytest.approx(unassigned)
+        assert forecast["unassigned"]["expected"] == pytest.approx(
+            unassigned - forecast["placed"]["expected"]
+        )
+        errors.append([forecast["gain"]["expected"], result["evaluation"]["gain"]["mean"]])
+    foreseen, evaluated = np.mean(errors, axis=0) - 20 * fills
+    assert abs(foreseen) < 0.6 * evaluated
+
+
+def test_for_utilities_the_forecast_is_the_spread_of_the_evaluation(embedded):
+    # In table t, t of the ten students accept the school. Evaluation takes the tables 1 to 10.
+    students = [
+        {
+            "id": s,
+            "options": [{"school": "A", "utilities": [1 if t > s else -1 for t in range(11)]}],
+        }
+        for s in range(10)
+    ]
+    instance = ranked([], {"A": 0}) | {"students": students}
+    job = {"kind": "evaluate", "plans": {"all": {"A": 10}}, "evaluation_scenarios": 10}
+    found = embedded.run(instance=instance, **job)["evaluations"]["all"]
+    assert found["forecast"]["entering"] == pytest.approx(
+        {"expected": 5.5, "low": 1.9, "high": 9.1}
+    )
+    assert found["forecast"]["unassigned"]["expected"] == 4.5
+    assert (found["forecast_basis"]["rehearsals"], found["forecast_basis"]["kept"]) == (0, 1)
+
+
+def test_skipping_the_forecast_changes_nothing_else(embedded):
+    job = {"instance_id": embedded.store(town_instance(2, 200, 8)), "budget": 9, **QUICK}
+    full, skipped = (
+        embedded.run(**job, forecast=each, evaluation_scenarios=20) for each in (True, False)
+    )
+    assert (skipped["plan"], skipped["evaluation"]) == (full["plan"], full["evaluation"])
+    assert (bool(full["forecast"]), skipped["forecast"]) == (True, None)
+    assert embedded.run(**job, evaluation_scenarios=0)["forecast"] is None
+
+
+def test_evaluating_a_searched_plan_does_not_undo_its_discount(embedded):
+    job = {"instance_id": embedded.store(town_instance(3, 600, 60)), "evaluation_scenarios": 200}
+    planned = embedded.run(**job, budget=15, method=QUICK["method"])
+    again = embedded.run(**job, kind="evaluate", plans={"p": sparse(planned["plan"])})
+    ours, theirs = planned["forecast"]["gain"], again["evaluations"]["p"]["forecast"]["gain"]
+    assert theirs["expected"] == pytest.approx(ours["expected"], rel=0.02)
+    assert ours["expected"] < 0.95 * planned["evaluation"]["gain"]["mean"]
+
+
+@pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
+def test_one_worker_and_two_share_the_parts_and_give_the_same_result(unmanned):
+    api, results = unmanned.client, []
+    job = {"budget": 10, "behavior": {"model": "ceum", "list_limit": 3}, "evaluation_scenarios": 8}
+    job |= {
+        "instance_id": api.store(town_instance(4, 3800, 12)),
+        "scenarios": 2,
+        "method": {"name": "ls"},
+    }
+    for _ in range(2):
+        worker = unmanned.worker()
+        eventually(lambda log=worker.log: "worker ready" in log.read_text())
+        results.append(without_times(api.result(job_id := api.submit(**job))))
+    names = [name for (name,) in unmanned.sql("SELECT name FROM parts WHERE job_id = :j", j=job_id)]
+    assert {"chances", "rehearsal 1", "plan", "evaluation 4", "final"} < set(names)
+    assert job_id in worker.log.read_text()
+    assert results[0] == results[1]
+    assert not unmanned.sql("SELECT 1 FROM handover_chunks")
+
+
+def two_years(embedded, change=lambda instance: None):
+    first, following = (town_instance(5, count, 10, year) for year, count in enumerate((300, 330)))
+    for instance in (first, following):
+        for school in instance["schools"]:
+            school["name"] = f"School {school['id']}"
+        for s, student in enumerate(instance["students"]):
+            student["lottery_number"] = s
+    following["schools"] = [dict(each) for each in first["schools"]]
+    change(following)
+    ids = {"instance_id": embedded.store(first), "next_instance_id": embedded.store(following)}
+    return embedded.run(kind="backtest", budget=12, evaluation_scenarios=8, **ids, **QUICK), ids
+
+
+def test_a_backtest_replays_the_plan_and_the_rules_as_matches_would(embedded):
+    result, ids = two_years(embedded)
+
+    def matched(plan):
+        found = embedded.run(kind="match", instance_id=ids["next_instance_id"], plan=plan)
+        return np.array([-found["objective"], -found["unassigned"], found["by_rank"][0]])
+
+    plans = {name: each["plan"] for name, each in result["evaluation"]["rules_of_thumb"].items()}
+    happened = result["actual_rules_of_thumb"] | {"ours": result["actual"]}
+    for name, plan in (plans | {"ours": sparse(result["plan"])}).items():
+        found = [happened[name][figure] for figure in ("gain", "placed", "more_first_choices")]
+        assert found == (matched(plan) - matched({})).tolist()
+    assert (result["change"]["growth"], result["change"]["vanished"]) == (pytest.approx(0.1), [])
+
+
+def with_new_ids(instance, keep_names):
+    for school in instance["schools"]:
+        school["id"] += "-new"
+        school["name"] += "" if keep_names else " Academy"
+    for student in instance["students"]:
+        student["options"] = [{"school": f"{each['school']}-new"} for each in student["options"]]
+
+
+def test_a_changed_id_is_reported_and_never_taken_for_lost_demand(embedded):
+    same, _ = two_years(embedded)
+    followed, _ = two_years(embedded, lambda instance: with_new_ids(instance, keep_names=True))
+    assert followed["change"]["renamed"] == {f"c{c}": f"c{c}-new" for c in range(10)}
+    assert (followed["actual"], followed["change"]["drift"]) == (
+        same["actual"],
+        same["change"]["drift"],
+    )
+    lost, _ = two_years(embedded, lambda instance: with_new_ids(instance, keep_names=False))
+    assert (len(lost["change"]["vanished"]), lost["change"]["drift"]) == (10, None)
+    assert "seats_not_replayed" in lost["warning_codes"]
+
+
+def test_a_backtest_needs_two_years_of_ranked_lists(embedded):
+    lists, utilities = embedded.store(on_paper()), embedded.store(on_paper_with_utilities())
+    for following, code in ((lists, "settings_conflict"), (utilities, "needs_ranked_lists")):
+        job = {"kind": "backtest", "budget": 1, "instance_id": lists, "next_instance_id": following}
+        assert faults(embedded.post("/v1/jobs", json=job))[0]["code"] == code
+
+
+@pytest.mark.parametrize("drift", [0, 0.15, 0.3])
+def test_drift_is_measured_beyond_sampling_and_growth(drift):
+    rng = np.random.default_rng(0)
+    size = rng.uniform(20, 200, 1500)
+    before, after = rng.poisson([size, 1.2 * size * np.exp(drift * rng.standard_normal(1500))])
+    assert measured_drift(before, after) == pytest.approx(drift, abs=0.03)
