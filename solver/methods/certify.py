@@ -15,6 +15,7 @@ from solver.runtime.arrays import Floats, Ints
 from solver.runtime.control import TooLarge
 from solver.runtime.threads import Threads
 
+_SHORT_ENUMERATION_SECONDS = 3.0
 _SMALL_PROGRAM = 4_000  # contested applications up to which HiGHS's own cuts beat our branching
 _APPLICATIONS_PER_NONZERO = 4  # that the relaxation holds in under half of HiGHS's memory
 
@@ -28,7 +29,12 @@ def certify(run: Run, threads: int) -> None:
         if run.proved:
             return
         if can_enumerate(run, run.deadline.remaining() / 2):
-            enumerate_plans(run)
+            # An unfinished enumeration bounds nothing, so a long one comes second.
+            if not problem.strategic and not can_enumerate(run, _SHORT_ENUMERATION_SECONDS):
+                with run.share_of_time(0.25):
+                    _certify_truthful(run, costs, Threads(threads))
+            if not run.proved:
+                enumerate_plans(run)
         elif not problem.strategic:
             _certify_truthful(run, costs, Threads(threads))
         elif not problem.divided:

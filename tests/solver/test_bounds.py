@@ -124,6 +124,17 @@ def test_scenarios_that_do_not_fit_together_are_bounded_in_groups(monkeypatch):
     assert runs[0].lower_bound + 1 < runs[1].lower_bound <= oracle.optimum(problem, rules) + 1e-9
 
 
+def test_a_long_enumeration_that_is_stopped_leaves_a_strong_bound(monkeypatch):
+    def stopped(run):
+        raise Interrupted("stopped_by_user")
+
+    monkeypatch.setattr(certify, "_SHORT_ENUMERATION_SECONDS", 0)
+    monkeypatch.setattr(certify, "enumerate_plans", stopped)
+    problem, rules = mixed(12)
+    certify.certify(run := new_run(problem, rules), 1)
+    assert run.lower_bound == pytest.approx(least_value(problem, rules))
+
+
 @pytest.mark.usefixtures("no_shortcuts")
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("seed", range(16))

@@ -46,15 +46,13 @@ def relax(
     while True:
         length = max(_FIRST_EPOCH, steps // 2)
         for k in range(length):
-            deadline.check()
             pace = Pace(balance, 1 / (k + 2) if k + 1 < length else 0.0)
             vector, plan_moved = plan.advance(costs, pace)
-            results = _side_by_side(threads, partial(_advance, vector, pace), shares)
+            results = _side_by_side(threads, partial(_advance, vector, pace, deadline), shares)
             costs = np.sum([share_costs for share_costs, _ in results], axis=0)
         steps += length
-        yield plan.relaxed(
-            sum(_side_by_side(threads, lambda b: b.bound(levels.size), blocks)), costs
-        )
+        least = _side_by_side(threads, lambda block: block.bound(levels.size), blocks)
+        yield plan.relaxed(sum(least), costs)
         # Variables and prices converge fastest when they have equally far to go.
         variables, prices = np.sum([moved for _, moved in results], axis=0) + plan_moved
         if variables > 0 and prices > 0:
@@ -79,9 +77,14 @@ def _blocks(
     return _side_by_side(threads, build, [scenarios[i::count] for i in range(count)])
 
 
-def _advance(vector: Floats, pace: Pace, blocks: list[Block]) -> tuple[Floats, Floats]:
-    costs = np.zeros(len(vector))
-    return costs, np.sum([block.advance(vector, pace, costs) for block in blocks], axis=0)
+def _advance(
+    vector: Floats, pace: Pace, deadline: Deadline, blocks: list[Block]
+) -> tuple[Floats, Floats]:
+    costs, moved = np.zeros(len(vector)), np.zeros(2)
+    for block in blocks:
+        deadline.check()
+        moved += block.advance(vector, pace, costs)
+    return costs, moved
 
 
 def _side_by_side(
