@@ -30,6 +30,8 @@ from app.schemas.instances import TableName, UploadSettings
 from app.schemas.problems import Fault
 from app.settings import Limits
 
+_NOBODY = pl.Series(dtype=pl.String)
+
 
 class Pipeline:
     def __init__(self, settings: UploadSettings, limits: Limits, notes: Notes) -> None:
@@ -47,10 +49,7 @@ class Pipeline:
             self._table("reserves", grid)
         grid = sources.take("applications", partial(fits.as_applications, settings, directory))
         applications = self._options("applications", grid, directory)
-        known = applications and "student" in applications
-        ids = (
-            applications["student"].cells if applications and known else pl.Series(dtype=pl.String)
-        )
+        ids = applications["student"].cells if applications and "student" in applications else _NOBODY
         order = self._order(sources, directory, ids)
         roster = self._roster(sources, directory, ids)
         if not applications and not (settings.demand.kind == "distance" and roster):
@@ -107,7 +106,7 @@ class Pipeline:
     def _options(self, name: TableName, grid: Grid | None, directory: Directory) -> Table | None:
         if table := self._table(name, grid):
             table = self.tables[name] = settle_options(table, directory)
-            strays.drop_stray_students(table, directory)
+            strays.drop_stray_students(table, directory, _NOBODY)
         return table
 
     def _order(self, sources: Sources, directory: Directory, ids: pl.Series) -> Table | None:
@@ -145,7 +144,7 @@ class Pipeline:
         if table := self._table("students", grid):
             settle_roster(table, ids)
             if "student" in table:
-                strays.drop_stray_students(table, directory)
+                strays.drop_stray_students(table, directory, ids)
                 settle_other_schools(table, directory)
                 infer_attributes(table)
         return table

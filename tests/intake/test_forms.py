@@ -6,7 +6,8 @@ import pytest
 
 from tests.support import oracle
 from tests.support.forms import FORMS, lists_of, text, workbook
-from tests.support.reading import options, read, refusal
+from tests.support.kinds import KINDS
+from tests.support.reading import answered, options, placed, read, refusal
 
 
 def market():
@@ -43,6 +44,14 @@ def test_every_form_gives_each_student_the_same_school(embedded, form):
     assert {row["student"]: row["school"] for row in found} == {
         student: "" if c is None else ids[c] for student, c in zip(lists, expected, strict=True)
     }
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_awkward_kind_gives_each_student_the_same_school(kind):
+    schools, applications = market()
+    applications = [row for row in applications if row[0] != "7.0"]  # it would be taken for 7
+    clean, _ = read({"schools": text(schools), "applications": text(applications)})
+    assert placed(answered(KINDS[kind](schools, applications))[0]) == placed(clean)
 
 
 @pytest.mark.parametrize(

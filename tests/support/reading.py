@@ -76,10 +76,11 @@ def answered(files, /, *labels, **settings):
 
 
 def placed(instance):
-    """Return each student's school by plain deferred acceptance, with ties in the order of ids."""
+    """Return each student's school by plain deferred acceptance, with ties by lottery number or id."""
     market, ids = instance.market, instance.outline.schools.id
     own = [range(market.start[s], market.start[s + 1]) for s in range(market.students)]
-    keys = {(s, market.school[o]): (market.priority[o], s) for s in range(len(own)) for o in own[s]}
+    lot = market.priority if market.lottery_number is None else market.lottery_number
+    keys = {(s, market.school[o]): (market.priority[o], lot[o], s) for s in range(len(own)) for o in own[s]}
     lists = [[market.school[o] for o in each] for each in own]
     found = oracle.deferred_acceptance(lists, keys, list(market.capacity))
     return {

@@ -5,7 +5,7 @@ import polars as pl
 from app.errors import counted
 from app.intake.roles.directory import Directory
 from app.intake.tables.table import Table
-from app.intake.words.cells import MOMENT, NOTE, TOTAL, is_figure
+from app.intake.words.cells import MOMENT, NOTE, SUM, TOTAL, is_figure
 
 _SENTENCE = r"(\S+ +){3}"
 _TAIL = 10
@@ -26,7 +26,7 @@ def drop_stray_schools(table: Table) -> None:
     ids = cells.to_series(table.columns["school"][0])
     seats = cells.to_series(table.columns["capacity"][0])
     figures = seats.str.replace_all(r"\.0$|[.,\s'’]", "").cast(pl.Int64, strict=False)
-    is_total = _any_cell(cells, TOTAL, ids.is_null()) | _matches(ids, TOTAL)
+    is_total = _any_cell(cells, TOTAL, ids.is_null()) | _matches(ids, f"{TOTAL}|{SUM}")
     is_total |= ids.is_null() & _is_last(ids.is_null())
     # A total sums all the other rows, or those since the one before.
     own = figures.set(is_total, 0).fill_null(0)
@@ -42,12 +42,14 @@ def drop_stray_schools(table: Table) -> None:
     _leave_out(table, sums | notes, doubtful)
 
 
-def drop_stray_students(table: Table, directory: Directory) -> None:
+def drop_stray_students(table: Table, directory: Directory, applicants: pl.Series) -> None:
     """A row with a student alone is an empty list, so a footer must look unlike the students."""
     cells = table.grid.cells
     first = cells.to_series(0)
     ids = cells.to_series(table.columns["student"][0]) if "student" in table else first
     idle = _names_no_school(table, directory)
+    if idle.any():
+        idle &= ~ids.is_in(applicants.implode()).fill_null(False)
     last = pl.int_range(len(ids), eager=True) >= len(ids) - _TAIL
     # Totals of ranks, or counts that happen to be schools' numbers, fill a row like a student's.
     totals = last & (

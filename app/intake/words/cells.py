@@ -20,9 +20,10 @@ _FIGURE = re.compile(r"\x01?[-+−]?\d*[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?")
 MOMENT = r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}($|[ T,])"
 NOBODY = r"^(anonymous|anonimo|anonyme|n/?a|none|unknown|-+)$"
 TOTAL = (
-    r"(?i)^((.* )?(sub-?)?total(e?s|e)?( g[eé](n[eé])?ral)?|totaal|totaux|totais|suma?|summe"
-    r"|gesamt\w*):?$|^(sub-?)?total(e?s)?\b"
+    r"(?i)^((.* )?(sub-?)?total(e?s|e)?( g[eé](n[eé])?ral)?|totaal|totaux|totais|gesamt\w*):?$"
+    r"|^(sub-?)?total(e?s)?( ?[:(=]| (\d|of |des? |n[ou]|seats|places|schools|students|appl|resp))"
 )
+SUM = r"(?i)^(suma?|summe|somme|soma):?$"  # but a child may be called Suma
 NOTE = TOTAL + (
     r"|^[*#=_\-–—©]{2}|^[*©]|^# |^[^\d:]+: |\b(end of|fin (de|del|du)|fim d[eoa]) "
     r"(the )?(report|list|file|data|export|informe|listado|reporte|rapport|fichier|relat|lista)"
