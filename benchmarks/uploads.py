@@ -38,7 +38,9 @@ print(time.process_time(), Path("/proc/self/status").read_text().split("VmHWM:")
 
 def measure(arguments):
     yield from _awkward_kinds(arguments.data / "chile" / "antofagasta-prek")
-    yield from _sizes(arguments.data / "chile" / "nine-regions", getattr(arguments, "release", None))
+    yield from _sizes(
+        arguments.data / "chile" / "nine-regions", getattr(arguments, "release", None)
+    )
 
 
 def _rows(path):

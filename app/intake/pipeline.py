@@ -49,7 +49,9 @@ class Pipeline:
             self._table("reserves", grid)
         grid = sources.take("applications", partial(fits.as_applications, settings, directory))
         applications = self._options("applications", grid, directory)
-        ids = applications["student"].cells if applications and "student" in applications else _NOBODY
+        ids = (
+            applications["student"].cells if applications and "student" in applications else _NOBODY
+        )
         order = self._order(sources, directory, ids)
         roster = self._roster(sources, directory, ids)
         if not applications and not (settings.demand.kind == "distance" and roster):

@@ -8,7 +8,7 @@ from app.intake.uploads import instance_from_json
 from app.settings import Limits
 from app.store.arrays import unpack
 from tests.support.oracle import chance
-from tests.support.reading import options
+from tests.support.reading import answered, options, read, refusal
 
 SCHOOLS = [{"id": "B", "capacity": 1, "site": "hill"}, {"id": "A", "capacity": 0}]
 
@@ -84,3 +84,68 @@ def test_faults(own, more, pointer):
     with pytest.raises(Refused) as caught:
         posted(student("s", "A", **own), student("t", "B"), **more)
     assert [fault.pointer for fault in caught.value.faults] == [pointer]
+
+
+TABLES = {
+    "schools": "school,name,capacity,site\nA,Elm,1,hill\nB,Oak,2,hill\nC,Ash,1,",
+    "applications": "student,school,rank,lottery_number\ns,A,1,4\ns,B,2,2\nt,B,1,1",
+}
+
+
+def tags_of(instance):
+    tags, names = instance.market.tags, instance.outline.tags
+    ends = zip(instance.student_ids, tags.start, tags.start[1:], strict=False)
+    return {s: [names[tag] for tag in tags.tag[first:end]] for s, first, end in ends}
+
+
+def test_the_same_from_tables():
+    instance, warnings = read(
+        TABLES
+        | {
+            "students": "student,tags,current_school,assigned\ns,x; y,,oak\nt,,C,\nu,y,Z,Z",
+            "priorities": "student,A,B,C\ns,1,9,\nt,,2,3",
+            "reserves": "tag,school,seats,share,unused\nx,Elm,1,,Empty\ny,,,15%,",
+        }
+    )
+    market, outline = instance.market, instance.outline
+    assert options(instance, market.priority) == {
+        "s": {"A": 1, "B": 9},
+        "t": {"B": 2, "C": 3},
+        "u": {},
+    }
+    assert (market.lottery_number.tolist(), market.lottery) == ([4, 2, 1, 5], "multiple")
+    assert tags_of(instance) == {"s": ["x", "y"], "t": [], "u": ["y"]}
+    assert market.current_school.tolist() == [-1, 2, -1]
+    assert instance.assigned.tolist() == [1, NO_PLACE, NOT_GIVEN]
+    assert [tuple(reserve.model_dump().values()) for reserve in outline.reserves] == [
+        ("x", "A", 1, None, "empty"),
+        ("y", None, None, 0.15, "open"),
+    ]
+    assert outline.schools.site_names == ["hill", "hill", "C"]
+    assert "count as newcomers" in warnings
+
+
+def test_yes_no_columns_become_tags():
+    rows = "student,choice 1,Low income,Rural\ns,A,Yes,No\nt,A,yes,Yes\nu,A,No,"
+    instance, _ = answered(TABLES | {"applications": rows}, "tags")
+    assert tags_of(instance) == {"s": ["Low income"], "t": ["Low income", "Rural"], "u": []}
+    assert instance.outline.priority_kind is None
+
+
+def test_columns_that_only_happen_to_have_these_names_stop_nothing():
+    rows = (
+        "student,choice 1,assigned,lottery_number,current_school,tags,Tags\ns,A,yes,K-17,Home,a,b"
+    )
+    outline = read(TABLES | {"applications": rows})[0].outline
+    assert not (outline.has_assigned or outline.has_lottery_numbers or outline.secured)
+    instance, _ = read(TABLES, columns={"applications": {"priority": "lottery_number"}})
+    assert (instance.market.priority.tolist(), instance.market.lottery_number) == ([4, 2, 1], None)
+
+
+@pytest.mark.parametrize(
+    ("rows", "column"),
+    [("x,Z,1,", "school"), ("x,,1,0.5", "seats"), ("x,,,15", "share"), ("y,,2,", "school")],
+)
+def test_a_bad_reserve_is_named_by_its_row(rows, column):
+    [fault] = refusal(TABLES | {"reserves": f"tag,school,seats,share\ny,,1,\n{rows}"})
+    assert (fault.file, fault.row, fault.column) == ("reserves", 3, column)

@@ -34,7 +34,7 @@ def test_every_form_gives_each_student_the_same_school(embedded, form):
     expected = oracle.deferred_acceptance(
         [[ids.index(school) for school, _ in pairs] for pairs in lists.values()],
         {(s, ids.index(c)): key for s, pairs in enumerate(lists.values()) for c, key in pairs},
-        [int(seats) for _, seats in schools[1:]],
+        {c: int(seats) for c, (_, seats) in enumerate(schools[1:])},
     )
     stored = embedded.send_files(*FORMS[form](schools, applications))
     assert stored.status_code == 201, stored.text

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from typing import get_args
 
 import numpy as np
 from hypothesis import given, settings
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 from app.errors import Refused
 from app.intake import uploads
+from app.schemas.instances import Layout
 from app.settings import Limits
 from tests.support.forms import FORMS, text
 from tests.support.instances import on_paper_with_utilities
@@ -31,11 +33,15 @@ UPLOADS = [*(form(*MARKET) for form in FORMS.values()), ({"arrays": ARRAYS.getva
 
 CELLS = st.sampled_from(
     ["", "", "A", "B", "s", "t", "0", "1", "2", "-1", "1.5", "1,5", "1.234", "1e400", "nan", "\x01"]
+) | st.sampled_from(
+    ["A", "B", "a", "A;B", "Yes", "N/A", "1st", "Total", "S", "1/2/2026 8:00", "a@b"]
 )
 HEADERS = st.sampled_from(
     [
         *("", "A", "B", "student", "school", "capacity", "rank", "utility", "priority", "score"),
         *("choice 1", "choice 2", "priority 1", "priority 2", "utility 1", "x", "y", "group", "id"),
+        *("1", "2", "Email", "Name", "Sibling", "Tier", "Distance", "Rank [A]", "Rank [B]", "Time"),
+        *("tags", "assigned", "current_school", "lottery_number", "Opción 3", "rating", "Seats"),
     ]
 )
 MAPPING = st.dictionaries(HEADERS, st.none() | HEADERS | st.lists(HEADERS, max_size=2), max_size=2)
@@ -43,7 +49,10 @@ SETTINGS = st.fixed_dictionaries(
     {},
     optional={
         "unknown_schools": st.just("drop"),
-        "cells": st.sampled_from([None, "rank", "utility", "score"]),
+        "cells": st.sampled_from([None, "rank", "utility", "rating", "score"]),
+        "layout": st.sampled_from([None, *get_args(Layout)]),
+        "header_rows": st.fixed_dictionaries({"applications": st.integers(0, 3)}),
+        "repeated_students": st.sampled_from(["last", "separate", "merge"]),
         "demand": st.sampled_from([{}, {"kind": "distance"}, {"kind": "random_utility"}]),
         "columns": st.just({}) | st.fixed_dictionaries({"applications": MAPPING}),
     },
@@ -96,9 +105,16 @@ def test_damaged_files(data):
     st.fixed_dictionaries(
         {
             "schools": st.just("school,capacity,x,y\nA,1,0,0\nB,0,1,1") | tables("id", "capacity"),
-            "applications": tables("student") | tables("student", "school", "rank"),
+            "applications": tables("student")
+            | tables("student", "school", "rank")
+            | tables("", "1"),
         },
-        optional={"students": tables("student"), "scores": tables("student", "A")},
+        optional={
+            "students": tables("student"),
+            "scores": tables("student", "A"),
+            "more.csv": tables("id"),
+            "reserves": tables("tag", "seats"),
+        },
     ),
     SETTINGS,
 )

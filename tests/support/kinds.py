@@ -58,7 +58,9 @@ def _grid(header, cell, blank=""):
 
 def _one_cell(schools, applications):
     names = _names(schools)
-    rows = [[s, "".join(f"{names[c]};" for c, _ in own)] for s, own in lists_of(applications).items()]
+    rows = [
+        [s, "".join(f"{names[c]};" for c, _ in own)] for s, own in lists_of(applications).items()
+    ]
     table = workbook(Form1=[["Pupil", "Please rank the schools"], *rows])
     return _with_order(schools, applications, table)
 

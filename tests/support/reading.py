@@ -80,9 +80,13 @@ def placed(instance):
     market, ids = instance.market, instance.outline.schools.id
     own = [range(market.start[s], market.start[s + 1]) for s in range(market.students)]
     lot = market.priority if market.lottery_number is None else market.lottery_number
-    keys = {(s, market.school[o]): (market.priority[o], lot[o], s) for s in range(len(own)) for o in own[s]}
+    keys = {
+        (s, market.school[o]): (market.priority[o], lot[o], s)
+        for s in range(len(own))
+        for o in own[s]
+    }
     lists = [[market.school[o] for o in each] for each in own]
-    found = oracle.deferred_acceptance(lists, keys, list(market.capacity))
+    found = oracle.deferred_acceptance(lists, keys, dict(enumerate(market.capacity)))
     return {
         s: "" if c is None else ids[c] for s, c in zip(instance.student_ids, found, strict=True)
     }

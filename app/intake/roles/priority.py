@@ -36,7 +36,7 @@ def settle_priority(table: Table, directory: Directory) -> list[Criterion] | Non
     if not given and len(plain) == 1 and not table.notes.literal:
         given, others = plain, [each for each in others if each not in plain]
     lottery = [c.header for c in table.free() if table.is_open("lottery_number") and is_lottery(c)]
-    if given and _is_strict(table, given[0]):
+    if given and (others or lottery) and _is_strict(table, given[0]):
         others, lottery = [], []
     elif given:
         others = [each for each in others if each.likely]
