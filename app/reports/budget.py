@@ -1,46 +1,31 @@
 """What a budget counts: seats, classes or money."""
 
 import math
-from collections.abc import Iterable
 from typing import Literal
 
 from app.instance import Outline
 from app.planning.inputs import job_rules
+from app.planning.parts import heading
 from app.reports import words
-from app.schemas.requests import AnyJob, MatchJob
+from app.schemas.requests import AnyJob, BudgetUnit
 from app.schemas.results import PlanRow
 
-Unit = Literal["seats", "classes", "money"]
+Unit = BudgetUnit | Literal["units"]
+_SINGULAR = {"seats": "seat", "classes": "class", "units": "unit"}
 
 
-def unit_of(request: AnyJob, outline: Outline | None, rows: Iterable[PlanRow]) -> Unit:
-    """A client has no outline, so it goes by the prices that the plans' rows show."""
-    if isinstance(request, MatchJob):
-        return "seats"
-    stated: Unit | None = getattr(request, "budget_unit", None)
-    if stated:
-        return stated
-    if outline:
-        rules = job_rules(outline, request)
-        prices = set(zip(rules.seats_per_unit.tolist(), rules.unit_cost.tolist(), strict=True))
-    else:
-        general = request.rules.seats_per_unit or 1, request.rules.unit_cost or 1
-        prices = {_price(row, general[1]) for row in rows if row.extra_seats} or {general}
-    if all(seats == cost for seats, cost in prices):
-        return "seats"
-    return "classes" if all(cost == 1 for _, cost in prices) else "money"
-
-
-def _price(row: PlanRow, usual_cost: float) -> tuple[float, float]:
-    """Return the seats and the cost of a unit that would explain this row."""
-    seats = row.extra_seats * usual_cost / row.cost
-    return (seats, usual_cost) if seats.is_integer() else (row.extra_seats, row.cost)
+def unit_of(request: AnyJob, outline: Outline | None, rows: list[PlanRow]) -> Unit:
+    """For a result of release 1.0.0, which names none. A client cannot tell classes from money."""
+    if outline is None:
+        return "seats" if all(row.cost == row.extra_seats for row in rows) else "units"
+    unit: Unit = heading(request, job_rules(outline, request))["budget_unit"]
+    return unit
 
 
 def amount(value: float, unit: Unit) -> str:
     if unit == "money":
         return words.money(value)
-    noun = {"seats": "seat", "classes": "class"}[unit] if abs(value) == 1 else unit
+    noun = _SINGULAR[unit] if abs(value) == 1 else unit
     return f"{words.money(value)} {noun}"
 
 

@@ -8,9 +8,34 @@ from collections.abc import Iterator
 
 from app.reports import words
 from app.reports.plans import Case, Plan
+from app.schemas.requests import TradeoffJob
 from app.schemas.results import AnyResult
 
-_BY_CODE: dict[str, str] = {}
+_WORTH_A_WORD = 0.03  # of the plan's own figure, for a rule's lead in it
+_BY_CODE = {
+    "rules_broken": "At least one plan breaks the rules that were set. It was evaluated as given.",
+    "missing_prices": "Some schools have no price and were taken to cost 1, so the cost may be"
+    " far too low.",
+    "large_growth": "The number of children was set to double or more. Check that this was meant.",
+    "seats_not_replayed": "Some of the plan’s schools are missing from the next year’s data. Their"
+    " seats could not be replayed, so the replay understates the plan.",
+    "evaluation_stopped": "The job was stopped during its simulations, so the figures are rough.",
+    "search_unfinished": "A search ended while it was still improving, so a better plan may exist.",
+    "rule_overridden": "At some schools, the data’s own limits or prices replace the job’s.",
+    "unused_tag": "Seats are reserved for a tag that no child has. It may be misspelt.",
+    "list_limit_never_binds": "Every family can list all its schools, so being strategic changes"
+    " nothing here. That says nothing of a system with shorter lists.",
+    "lists_taken_as_sincere": "The uploaded lists are taken to be families’ true and whole"
+    " preferences.",
+    "lists_look_capped": "Many lists stop at the same length. If that was a cap, they may not be"
+    " families’ whole preferences.",
+    "first_choices_as_listed": "A strategic family’s first choice may not be its favourite school.",
+    "losses_ignore_spending": "The losses leave cost out, so a plan that spends more looks better.",
+    "strict_priorities": "The priorities may hide last year’s lottery, which every simulated year"
+    " then repeats.",
+    "lottery_not_given": "The official lottery numbers were not given, so some differences from the"
+    " official result are only another draw.",
+}
 
 
 def caveats(case: Case, result: AnyResult) -> list[str]:
@@ -63,18 +88,26 @@ def _of_the_rules(case: Case) -> Iterator[str]:
     plan, outlook = case.plan, case.plan.outlook
     if not outlook or not outlook.rule or not plan.evaluation:
         return
+    if isinstance(case.request, TradeoffJob) and len(case.plans) > 1:
+        return  # that the balanced plan gives up some of each goal is the trade-off itself
     thumbs = plan.evaluation.rules_of_thumb
     dearer = outlook.rule in thumbs and thumbs[outlook.rule].spent > plan.spent
     if outlook.is_beaten:
         advice = ", though it spends more." if dearer else ". Consider its plan instead."
         yield f"The rule of thumb is expected to do better, by this plan’s own goal{advice}"
     else:
-        for lead, what in (
-            (outlook.advantage_placed, "places more children"),
-            (outlook.advantage_first_choices, "gives more children their first choice"),
+        for goal, what, own, lead in (
+            ("places", "places more children", outlook.placed, outlook.advantage_placed),
+            (
+                "first_choices",
+                "gives more first choices",
+                outlook.more_first_choices,
+                outlook.advantage_first_choices,
+            ),
         ):
-            if lead and round(lead.value) < 0:
-                yield f"The rule of thumb {what}. If that matters most, make it the goal."
+            if lead and round(lead.value) < -_WORTH_A_WORD * abs(own.value):
+                advice = " If that matters most, make it the goal."
+                yield f"The rule of thumb {what}.{advice * (goal != case.request.objective.goal)}"
     for name, thumb in thumbs.items():
         behind = thumb.advantage_placed and round(thumb.advantage_placed.high or 0) < 0
         if name != outlook.rule and behind:

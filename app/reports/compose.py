@@ -9,7 +9,7 @@ from app.reports.content import Finished, Report, Section, Summary
 from app.reports.kinds import backtest, evaluate, match, study, sweep, tradeoff
 from app.reports.plans import Case, case_of
 from app.reports.sections import appendix, children, schools
-from app.reports.sections.basis import basis, is_strategic_on_lists
+from app.reports.sections.basis import basis
 from app.reports.sections.empty_seats import empty_seats
 from app.reports.sections.map import plan_map
 from app.reports.summary import summary_of
@@ -97,8 +97,6 @@ def _with_the_data(summary: Summary, finished: Finished, case: Case) -> Summary:
             "Families’ choices come from a model of their tastes, not from lists that they handed"
             " in. The figures are only as good as that model."
         )
-    if is_strategic_on_lists(finished):
-        caveats.append("The uploaded lists are taken to be families’ true and whole preferences.")
     if outline.secured:
         caveats.append("A school’s seats include those of children who already have a place there.")
     notes = [each for each in finished.instance_warnings if each not in outline.assumptions]

@@ -113,6 +113,8 @@ def span(figure: Figure) -> str:
         return ""
     if round(figure.low) == round(figure.high) == round(figure.value):
         return ""
+    if round(figure.high) < 0:
+        return f"{words.whole(-figure.high)} to {words.more(figure.low)}"
     if round(figure.low) < 0:
         return f"{words.more(figure.low)} to {words.more(figure.high)}"
     return f"{words.whole(figure.low)} to {words.whole(figure.high)}"
@@ -169,8 +171,9 @@ def _lead(case: Case, whose: str) -> list[str]:
     spends = ""
     if thumb and thumb.spent != plan.spent:
         spends = f", and spends {budget.amount(thumb.spent, case.unit)}"
+    what = "the same cost" if plan.budget is None else "the budget"
     rule = (
-        "The better of two rules of thumb shares the budget in proportion to"
+        f"The better of two rules of thumb shares out {what} in proportion to"
         f" {words.RULES[outlook.rule]}{spends}."
     )
     placed, first = outlook.advantage_placed, outlook.advantage_first_choices
@@ -179,11 +182,10 @@ def _lead(case: Case, whose: str) -> list[str]:
         brings = f"It brings {words.percent(theirs or 0)} of the benefit of {whose}."
         return [] if theirs is None else [rule, brings]
     places = spanned(words.about_more_children(placed.value, "about as many"), placed)
-    firsts = f"about {words.more(first.value) if round(first.value) else 'as many'}"
+    firsts = f"{words.about_more_children(first.value, 'about as many')} their first choice"
     return [
         rule,
-        f"Compared with that, {whose} places {places}, and gives {spanned(firsts, first)} their"
-        " first choice.",
+        f"Compared with that, {whose} places {places}, and gives {spanned(firsts, first)}.",
     ]
 
 

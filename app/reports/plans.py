@@ -77,9 +77,8 @@ class Case:
 
 def case_of(request: AnyJob, result: AnyResult, outline: Outline | None = None) -> Case:
     plans = _plans(result, getattr(request, "budget", None))
-    unit = unit_of(request, outline, (row for plan in plans.values() for row in plan.changed))
-    if isinstance(result, TradeoffResult):
-        return Case(request, unit, plans, plans[str(result.balanced or 1)])
+    changed = [row for plan in plans.values() for row in plan.changed]
+    unit = result.budget_unit or unit_of(request, outline, changed)
     return Case(request, unit, plans, plans[headline_plan(result)])
 
 

@@ -33,6 +33,6 @@ def _by_kind(case: Case, result: results.AnyResult) -> Summary:
         case results.SweepResult():
             return sweep.summary(case, result)
         case results.TradeoffResult():
-            return tradeoff.summary(case)
+            return tradeoff.summary(case, result)
         case results.StudyResult():
             return study.summary(case, result)

@@ -9,7 +9,7 @@ from app.instance import Outline, Schools
 from app.reports.content import Finished
 from app.reports.html import report_html
 from app.schemas.jobs import JobOut
-from app.schemas.requests import stored_request
+from app.schemas.requests import KINDS
 from app.schemas.results import RESULTS
 from tests.support.report_reader import Page
 
@@ -167,7 +167,7 @@ def plan(extra=None, price=1, **forecast):
 def finished(result, kind="plan", outline=None, notes=(), **request):
     usual = {"budget": 150} if kind in ("plan", "study", "tradeoff", "backtest") else {}
     usual |= {} if kind == "match" else {"drift": 0.15}
-    asked = stored_request({"kind": kind, "instance_id": "i", **usual, **request})
+    asked = KINDS[kind](kind=kind, instance_id="i", **usual | request)
     when = datetime(2030, 3, 4, tzinfo=UTC)
     job = JobOut.model_construct(
         id="j", kind=kind, request=asked.model_dump(), created_at=when, finished_at=when
@@ -188,7 +188,8 @@ def sweep(unit_cost=250_000):
         for n, placed in ((2, 60), (6, 120))
     ]
     rules = {"seats_per_unit": 25, "unit_cost": unit_cost}
-    return finished({"points": points}, "sweep", budgets=[p["budget"] for p in points], rules=rules)
+    result = {"points": points, "budget_unit": "classes" if unit_cost == 1 else "money"}
+    return finished(result, "sweep", budgets=[p["budget"] for p in points], rules=rules)
 
 
 def tradeoff():

@@ -10,6 +10,10 @@ NO_FORECAST = {"forecast": None, "forecast_basis": None}
 ACROSS_ZERO = {"expected": 2, "low": -3, "high": 8}
 
 
+def warned(code):
+    return {"warnings": ["Set 'a_field'."], "warning_codes": [code]}
+
+
 def test_it_gives_the_decision_its_cost_and_goal_next_year_and_the_lead_in_that_order():
     parts = [
         "Add 150 seats at 2 schools.",
@@ -21,7 +25,7 @@ def test_it_gives_the_decision_its_cost_and_goal_next_year_and_the_lead_in_that_
         "about 330 children left with no place range 264 to 396; about 450 without the plan",
         "8 years of 10",
         "assumed drift",
-        "places about 10 more children (8 to 12), and gives about 30 more (24 to 36) their first",
+        "places about 10 more children (8 to 12), and gives about 30 more children their first",
     ]
     assert re.search(".*".join(map(re.escape, parts)), page(plan()).page_one)
 
@@ -35,10 +39,17 @@ def test_it_gives_the_decision_its_cost_and_goal_next_year_and_the_lead_in_that_
         (1e4, {"budget": 2e6, "rules": {"unit_cost": 1e4}}, "1,500,000 in money, of a budget of"),
     ],
 )
-def test_the_cost_has_its_unit_on_the_page_and_in_a_terminal(price, request_, cost):
-    job = finished(plan(price=price), **request_)
+def test_the_cost_has_its_unit_even_if_the_result_names_none(price, request_, cost):
     assert cost in page(plan(price=price), **request_).page_one
-    assert cost in " ".join(summarize(job.job, job.result).paragraphs)
+
+
+def test_a_terminal_names_the_unit_only_where_it_can_know_it():
+    def cost(**stated):
+        job = finished(plan(price=0.04) | stated, budget=6)
+        return summarize(job.job, job.result).facts["Cost"]
+
+    assert cost(budget_unit="classes") == "6 classes of 25 seats, the whole budget."
+    assert cost() == "6 units, the whole budget."
 
 
 @pytest.mark.parametrize(
@@ -46,14 +57,14 @@ def test_the_cost_has_its_unit_on_the_page_and_in_a_terminal(price, request_, co
     [
         (plan({"A": 20, "C": -50}), {}, "Add 20 seats at 1 school and remove 50 seats at 1 school"),
         (plan({"A": 20, "C": -50}), {}, "None: it frees 30 seats"),
-        (plan(placed=-15, worse_off=21), {}, "about 15 fewer children with a place range 18 fewer"),
+        (plan(placed=-15, worse_off=21), {}, "about 15 fewer children with a place range 12 to 18"),
         (plan(worse_off=21), {}, "leaves about 21 children worse off"),
         (plan(gain=-9), {}, "children do worse under this plan than with no change"),
         (plan(gain=0), {}, "this plan gains nothing"),
         (plan(gain=ACROSS_ZERO), {}, "in at least 1 year of 10 the plan brings nothing"),
         (plan({}), {}, "Add no seats. The search found no change"),
         (plan(advantage=-30), {}, "The rule of thumb is expected to do better"),
-        (plan(advantage_placed=-21), {}, "places about 21 fewer children (25 fewer to 17 fewer)"),
+        (plan(advantage_placed=-21), {}, "places about 21 fewer children (17 to 25 fewer)"),
         (plan(advantage_placed=-21), {}, "The rule of thumb places more children"),
         (plan(advantage_placed=0.3), {}, "places about as many children"),
         (plan(advantage_placed=ACROSS_ZERO), {}, "about 2 more children (3 fewer to 8 more)"),
@@ -67,7 +78,8 @@ def test_the_cost_has_its_unit_on_the_page_and_in_a_terminal(price, request_, co
         (plan(), {"objective": {"group_weights": {"low income": 2}}}, "“low income” 2 times"),
         (plan(), {"objective": {"cost_weight": 1}}, "Spending counts against a plan"),
         (plan(), {"behavior": {"model": "ieum", "list_limit": 2}}, "Taken to be cautious"),
-        (plan(), {"behavior": {"model": "ceum", "list_limit": 2}}, "true and whole preferences"),
+        (plan() | warned("lists_taken_as_sincere"), {}, "true and whole preferences"),
+        (plan() | warned("search_unfinished"), {}, "still improving"),
         (plan(), {"outline": {"secured": 7}}, "seats include those of children who already"),
         (plan(), {"notes": ["Row 9 was left out."]}, "The data raised 1 warning"),
     ],

@@ -1,7 +1,10 @@
 """Reports of real jobs. Their wording is tested in tests/reports."""
 
+import re
+
 import pytest
 
+from app.town import town_settings, town_tables
 from tests.support.forms import text
 from tests.support.instances import on_paper, on_paper_with_utilities
 from tests.support.report_reader import Page, sheet_rows, workbook
@@ -17,16 +20,82 @@ def reports(api, **job):
     return job_id, result, page, book
 
 
+@pytest.fixture
+def town(embedded):
+    """The id of the town's first year, or of a later one."""
+
+    def store(year=0):
+        response = embedded.send_files(town_tables(year), town_settings(year))
+        return response.raise_for_status().json()["id"]
+
+    return store
+
+
+FEW = {"scenarios": 3, "evaluation_scenarios": 10, "method": {"name": "search", "effort": 0.05}}
+CLASSES = FEW | {"budget_unit": "classes", "rules": {"seats_per_unit": 30, "max_extra": 30}}
+
+
+def test_a_plan_s_report_quotes_its_forecast_and_its_parts_add_up_to_it(embedded, town):
+    _, result, page, book = reports(embedded, instance_id=town(), budget=3, **CLASSES)
+    placed, forecast = result["forecast"]["placed"], result["forecast"]
+    stated = re.search(
+        r"about (\d+) more children with a place range (\d+) to (\d+)", page.page_one
+    )
+    assert list(map(int, stated.groups())) == [
+        round(placed[k]) for k in ("expected", "low", "high")
+    ]
+    assert "3 classes of 30 seats" in page.page_one
+    for sheet in ("By group", "By area"):
+        entering = sum(row["Get a place"] for row in sheet_rows(book[sheet]))
+        assert entering == pytest.approx(forecast["entering"]["expected"])
+    assert page.table("Reserved seats")[0]["Reserved for"] == "low income"
+    assert len(page.table("The best schools left out")) > 0
+
+
+@pytest.mark.parametrize(
+    ("job", "title"),
+    [
+        (CLASSES | {"kind": "sweep", "budgets": [0, 2]}, "What each budget buys"),
+        (CLASSES | {"kind": "tradeoff", "budget": 2}, "Why these schools"),
+        (CLASSES | {"kind": "backtest", "budget": 2}, "The forecast and the replay"),
+        (
+            FEW | {"kind": "study", "budget": 5, "behavior": {"list_limit": 2}},
+            "What each plan loses",
+        ),
+        (
+            {"kind": "evaluate", "plans": {"a": {"S01": 9}, "none": {}}, "forecast": False},
+            "Differences",
+        ),
+        ({"kind": "match"}, "Schools, most crowded first"),
+        (FEW | {"budget": 0, "evaluation_scenarios": 0}, "Settings"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_every_kind_of_job_has_a_report_with_no_child_and_no_early_jargon(
+    embedded, town, job, title
+):
+    later = {"next_instance_id": town(1)} if job.get("kind") == "backtest" else {}
+    _, _, page, book = reports(embedded, instance_id=town(), **job, **later)
+    assert (title in page.headings, title in book.sheetnames) == (True, True)
+    assert not re.findall(r"\w+_\w+|\b(?:um|ceum|ieum|points?)\b", page.page_one)
+    assert not re.findall(r"C\d{4}", page.html + str([list(sheet.values) for sheet in book]))
+
+
+def test_what_was_mended_in_the_files_names_no_child(embedded):
+    lists = "student,choice 1,choice 2\nKid07,A,A\nKid7,A,Z\nKID7,,\nKid8,Z,\nKid9,B,A"
+    students = "student,current_school,x,y\nKid07,,1,\nKid7,,2,2\nKID7,,,\nKid8,,,\nKid9,B,3,3"
+    files = {"schools": "school,capacity\nA,1\nB,1", "applications": lists, "students": students}
+    stored = embedded.send_files(files, {"unknown_schools": "drop"}).raise_for_status().json()
+    _, _, page, book = reports(embedded, kind="match", instance_id=stored["id"])
+    assert len(stored["warnings"]) > 1
+    assert all(" ".join(warning.split()) in page.text for warning in stored["warnings"])
+    assert not re.findall(r"(?i)kid\d", page.html + str([list(sheet.values) for sheet in book]))
+
+
 def test_a_comparison_counts_those_who_lose_their_place(embedded):
     plans = {"fewer": {"B": -1}, "none": {}}
     book = reports(embedded, kind="evaluate", instance=on_paper_with_utilities(), plans=plans)[3]
     assert sheet_rows(book["Differences"])[0]["Children placed"] == pytest.approx(-1)
-
-
-def test_a_report_repeats_what_was_left_out_of_the_files(embedded):
-    files = {"schools": "school,capacity\nA,0", "applications": "student,choice 1\ns,A\nt,Z"}
-    stored = embedded.send_files(files, {"unknown_schools": "drop"}).json()
-    assert "Dropped 1 application" in reports(embedded, instance_id=stored["id"], budget=1)[2].text
 
 
 @pytest.mark.parametrize("name", HOSTILE)

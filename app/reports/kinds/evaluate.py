@@ -24,6 +24,12 @@ def _gain(plan: Plan) -> float:
     return plan.outlook.gain.value if plan.outlook else 0
 
 
+def _leads(plan: Plan, pair: Difference) -> bool:
+    """Whether it gains more beyond doubt: on average, or in nearly all years of the forecast."""
+    leads = [figure(each) for each in (pair.gain, pair.forecast and pair.forecast.gain) if each]
+    return any(((it if pair.plan == plan.label else _negated(it)).low or 0) > 0 for it in leads)
+
+
 def summary(case: Case, result: EvaluateResult) -> Summary:
     page, plans, best = (
         plan_summary(case, f"“{case.plan.label}”"),
@@ -35,7 +41,7 @@ def summary(case: Case, result: EvaluateResult) -> Summary:
     second = max((plan for plan in plans if plan is not best), key=_gain)
     pair = next(d for d in result.differences if {d.plan, d.other} == {best.label, second.label})
     placed = _placed(pair) if pair.plan == best.label else _negated(_placed(pair))
-    clear = (pair.gain.low or 0) * (pair.gain.high or 0) > 0 and _gain(best) > _gain(second)
+    clear = _leads(best, pair)
     verdict = "gains most" if _gain(best) > 0 else "does best, though none gains"
     headline = f"The plan “{best.label}” {verdict}: {best.decision}."
     if not clear:

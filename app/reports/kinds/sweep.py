@@ -64,8 +64,8 @@ def summary(case: Case, result: SweepResult) -> Summary:
     answer = []
     if len(known := [rate for rate in placed if rate is not None]) > 1:
         answer.append(
-            f"Spending a further {step} places {words.about_more_children(known[0])} at first, and"
-            f" {words.about_more_children(known[-1])} at the last step."
+            f"For each further {step}, the first step places {words.about_more_children(known[0])},"
+            f" and the last step {words.about_more_children(known[-1])}."
         )
     return replace(page, headline=f"{headline}.", answer=answer)
 

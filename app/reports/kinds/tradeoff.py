@@ -23,7 +23,7 @@ def _shares(case: Case) -> tuple[list[float | None], list[float | None]]:
     )
 
 
-def summary(case: Case) -> Summary:
+def summary(case: Case, result: TradeoffResult) -> Summary:
     page, plans, chosen = (
         plan_summary(case, "the balanced plan"),
         list(case.plans.values()),
@@ -32,8 +32,8 @@ def summary(case: Case) -> Summary:
     goal = "Both best ranks and most children placed. Which matters more is for you to decide."
     page = replace(page, facts=page.facts | {"Goal": " ".join([goal, *weights(case.request)])})
     if len(plans) == 1:
-        same = "Aiming at ranks or at places led to this same plan, so there is nothing to trade."
-        return replace(page, answer=[same])
+        same = "Of the plans found, this one is best for ranks and for places: there is no trade."
+        return replace(page, answer=[same] * ("no_tradeoff" in result.warning_codes))
     ranks, places = _shares(case)
     table = Section(
         "The plans to choose from",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from app.errors import counted
-from app.planning.inputs import models_of
+from app.planning.inputs import has_strategy
 from app.reports import words
 from app.reports.content import Finished, Section
 from app.reports.page_one import has_forecast
@@ -11,10 +11,6 @@ from app.reports.plans import Case
 from app.schemas.requests import EvaluatedJob, MatchJob
 
 _MOST_NAMED = 8
-
-
-def is_strategic_on_lists(finished: Finished) -> bool:
-    return finished.outline.demand == "ranked_lists" and models_of(finished.request) != ["um"]
 
 
 def basis(finished: Finished, case: Case) -> list[Section]:
@@ -104,7 +100,7 @@ def _admissions(finished: Finished) -> Iterator[str]:
         " siblings can be. A public replay of Chile’s 2023 round matches 96.7% of outcomes without"
         " such rules (github.com/ikhillan/CS2880-final-project)."
     )
-    if is_strategic_on_lists(finished):
+    if outline.demand == "ranked_lists" and has_strategy(request, outline):
         yield (
             "The uploaded lists are taken to be sincere and whole: each family’s true order of all"
             " the schools that it would accept. How much more it likes one than the next is drawn"
