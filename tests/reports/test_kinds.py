@@ -52,7 +52,7 @@ def test_a_comparison_names_a_winner_only_if_there_is_one():
     page_one = read(examples.comparison()).page_one
     assert "“ours” gains most" in page_one
     assert "places about 20 more children (16 to 24). It costs more, by 50 seats." in page_one
-    assert "cannot be told apart" in read(examples.comparison(lead=0.5)).page_one
+    assert "cannot be told apart" in read(examples.comparison(lead=0)).page_one
 
 
 def test_a_study_answers_its_question_in_shares_of_the_benefit():
