@@ -79,7 +79,14 @@ def _of_the_figures(plan: Plan) -> Iterator[str]:
     elif outlook.gain.low is not None and outlook.gain.low <= 0:
         yield "The gain is uncertain: in at least 1 year of 10 the plan brings nothing."
     if round(outlook.worse_off.value):
-        yield f"The plan leaves about {words.children(outlook.worse_off.value)} worse off."
+        losing = round(outlook.entering.value - outlook.placed.value)
+        yield (
+            f"The plan leaves about {words.children(outlook.worse_off.value)} worse off"
+            + f", about {losing:,} of them with no place" * (losing > 0)
+            + ". The figures for places and first choices are net of that."
+        )
+    if any(row.extra_seats < 0 for row in plan.changed):
+        yield "Removing a seat is taken to save as much as adding one there would cost."
     if plan.share_filled is not None and plan.share_filled < 0.5:
         yield f"Most new seats stay empty: {words.percent(plan.share_filled)} of them are filled."
 
@@ -93,7 +100,7 @@ def _of_the_rules(case: Case) -> Iterator[str]:
     thumbs = plan.evaluation.rules_of_thumb
     dearer = outlook.rule in thumbs and thumbs[outlook.rule].spent > plan.spent
     if outlook.is_beaten:
-        advice = ", though it spends more." if dearer else ". Consider its plan instead."
+        advice = ", though it spends more." if dearer else ". The workbook has its plan."
         yield f"The rule of thumb is expected to do better, by this plan’s own goal{advice}"
     else:
         for goal, what, own, lead in (

@@ -42,8 +42,9 @@ def curve_shapes(curve: Curve) -> CurveShapes:
     xs, figures = [x for x, _, _ in curve.points], [y for _, y, _ in curve.points]
     lows = [each.value if each.low is None else each.low for each in figures]
     highs = [each.value if each.high is None else each.high for each in figures]
-    zero = [0.0] * curve.from_zero
-    across, up = _ticks(zero + xs, 0), _ticks(zero + lows + highs, 1)
+    # An axis that need not start at zero still spans enough not to blow up a trifle.
+    start = 0.0 if curve.from_zero else 0.8
+    across, up = _ticks([start * max(xs), *xs], 0), _ticks([start * max(highs), *lows, *highs], 1)
 
     def place(x: float, y: float) -> Point:
         right = (x - across[0]) / (across[-1] - across[0])

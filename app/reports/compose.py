@@ -59,7 +59,7 @@ def _by_kind(finished: Finished, case: Case) -> tuple[list[Section], list[Sectio
         case results.MatchResult():
             return match.sections(finished.outline, case, result), []
         case results.EvaluateResult():
-            return evaluate.sections(case, result), evaluate.appendix(result)
+            return evaluate.sections(case, result), evaluate.appendix(case, result)
         case results.SweepResult():
             return sweep.sections(case), sweep.appendix(case, result)
         case results.TradeoffResult():
@@ -82,7 +82,7 @@ def _of_the_plan(finished: Finished, case: Case) -> list[Section]:
             *children.reserves(outline, plan.evaluation.reserves),
             *empty_seats(outline, plan, plan.evaluation),
         ]
-    return sections + schools.all_plans(outline, case)
+    return [*sections, *schools.all_plans(outline, case), schools.rules_of_thumb(outline, plan)]
 
 
 def _with_the_data(summary: Summary, finished: Finished, case: Case) -> Summary:

@@ -114,12 +114,14 @@ class Summary:
     def paragraphs(self) -> list[str]:
         """All the prose between the headline and the caveats."""
         figures = f"{self.figures_title}: {'; '.join(map(str, self.figures))}. {self.figures_note}"
+        table = self.table
+        cut = f" The workbook has {table.cut_rows:,} more." if table and table.cut_rows else ""
         return [
             *self.answer,
             *(f"{label}: {fact}" for label, fact in self.facts.items()),
             *([figures.strip()] if self.figures else []),
             *self.against_rule,
-            *([f"{self.table.title}. {self.table.note}"] if self.table else []),
+            *([f"{table.title}. {table.note}{cut}"] if table else []),
         ]
 
     @property
@@ -128,7 +130,7 @@ class Summary:
         if self.table is None:
             return []
         columns = self.table.page_columns
-        cells = ([column.shown(i) for column in columns] for i in range(self.table.rows))
+        cells = ([column.shown(i) for column in columns] for i in range(self.table.page_rows))
         rows = ([f"{text} ({span})" if span else text for text, span in row] for row in cells)
         return [[column.header for column in columns], *rows]
 

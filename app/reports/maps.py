@@ -15,6 +15,7 @@ WIDTH = 720
 FONTS = {"wide": 12, "narrow": 24}  # a phone shows the map at half its size
 _MARGIN, _TALLEST, _LOWEST = 64, 540, 220
 _MANY = 300  # beyond so many schools, those in a cell of the grid are added up
+_FEW = 60  # schools leave room for large circles, and for labels between them
 _CELL = 14
 _MOST_LABELS, _MOST_AREAS = 14, 16
 _NUDGES = sorted(product(range(-48, 49, 8), repeat=2), key=lambda step: math.hypot(*step))
@@ -33,7 +34,7 @@ class Label(NamedTuple):
     x: float
     y: float
     text: str
-    kind: str  # school or area
+    kind: str  # school, demand or area
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def map_shapes(chart: Map) -> MapShapes:
         if count >= 0.5
     ]
     most = max((count for count, _, _ in counts), default=1)
-    largest = 10 if cell == _CELL else 30 if len(places) <= 60 else 18
+    largest = 10 if cell == _CELL else 30 if len(places) <= _FEW else 18
 
     def radius(count: float) -> float:
         return round(largest * math.sqrt(count / most), 1)
@@ -95,9 +96,9 @@ def _counts(spots: list[Spot]) -> dict[str, float]:
 
 
 def _labels(places: dict[Point, list[Spot]], circles: list[Circle], size: int) -> list[Label]:
-    """Label the largest changes and then the areas, each where it covers no other label."""
+    """Label the largest changes, the largest demand left unmet, and the areas, where they fit."""
     labels: list[Label] = []
-    boxes = [(c.x, c.y, c.radius, c.radius) for c in circles if c.kind != "unmet"][:_MANY]
+    boxes = [(x, y, r, r) for x, y, r, kind in circles if kind != "unmet" or len(places) <= _FEW]
 
     def put(text: str, kind: str, tries: list[Point]) -> None:
         half = len(text) * size * (0.4 if kind == "area" else 0.31)
@@ -110,14 +111,24 @@ def _labels(places: dict[Point, list[Spot]], circles: list[Circle], size: int) -
 
     widest = {(x, y): radius for x, y, radius, _ in reversed(circles)}
     changed = [circle for circle in circles if circle.kind != "unmet"]
-    for x, y, _, kind in (changed or circles)[:_MOST_LABELS]:
+    planned = {(circle.x, circle.y) for circle in changed}
+    unserved = [circle for circle in circles if (circle.x, circle.y) not in planned]
+    for x, y, _, kind in changed[:_MOST_LABELS] + unserved[: 3 if changed else _MOST_LABELS]:
         spots, gap = places[x, y], widest[x, y] + 0.7 * size
         if len({(each.east, each.north) for each in spots}) == 1:
             count, name = _counts(spots)[kind], min((each.name for each in spots), key=len)
             amount = {"added": "+", "removed": "−", "unmet": ""}[kind] + words.whole(count)
-            put(f"{_cut(name)} {amount}", "school", [(x, y - gap), (x, y + gap)])
-    if len(places) <= 60:
-        boxes += [(x, y, 3, 3) for x, y in places] + [(x, y, r, r) for x, y, r, _ in circles]
+            put(
+                f"{_cut(name)} {amount}",
+                "demand" if kind == "unmet" else "school",
+                [
+                    (x + right, y + down)
+                    for right in (0, -3 * size, 3 * size)
+                    for down in (-gap, gap)
+                ],
+            )
+    if len(places) <= _FEW:
+        boxes += [(x, y, 3, 3) for x, y in places]
     areas: dict[str, list[Point]] = defaultdict(list)
     for point, spots in places.items():
         if spots[0].area:

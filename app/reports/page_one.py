@@ -1,12 +1,13 @@
 """What page one says of a plan: its cost, its goal, next year, and its lead."""
 
+from app.errors import counted
 from app.planning.inputs import models_of
 from app.reports import budget, columns, words
 from app.reports.columns import Column, Figure
 from app.reports.content import KeyFigure, Summary
 from app.reports.outlook import Outlook
 from app.reports.plans import Case, Plan
-from app.schemas.requests import AnyJob, EvaluateJob, StudyJob
+from app.schemas.requests import AnyJob, EvaluateJob
 from app.schemas.results import TrainingFigures
 from solver.model.problem import Goal
 
@@ -99,12 +100,17 @@ def weights(request: AnyJob) -> list[str]:
     return found
 
 
+def limit(request: AnyJob) -> list[str]:
+    most = request.behavior.list_limit
+    return [f"A list holds at most {counted(most, 'school')}."] if most else []
+
+
 def families(request: AnyJob) -> dict[str, str]:
-    model, limit = models_of(request)[0], request.behavior.list_limit
-    if isinstance(request, StudyJob) or (model == "um" and not limit):
+    model = models_of(request)[0]
+    if model == "um" and not limit(request):
         return {}
-    most = f" A list holds at most {limit:,}." if limit else ""
-    return {"Families": f"Taken to be {words.BEHAVIORS[model]}: they {words.HABITS[model]}.{most}"}
+    habit = f"Taken to be {words.BEHAVIORS[model]}: they {words.HABITS[model]}."
+    return {"Families": " ".join([habit, *limit(request)])}
 
 
 def span(figure: Figure) -> str:
@@ -166,8 +172,9 @@ def _lead(case: Case, whose: str) -> list[str]:
     if not outlook or not outlook.rule or not outlook.advantage:
         return []
     thumb = plan.evaluation.rules_of_thumb.get(outlook.rule) if plan.evaluation else None
-    if not plan.changed and not (thumb and thumb.plan):
-        return []
+    if thumb and not thumb.plan:
+        idle = "A rule of thumb would change nothing here, so there is no lead to report."
+        return [idle] if plan.changed else []
     spends = ""
     if thumb and thumb.spent != plan.spent:
         spends = f", and spends {budget.amount(thumb.spent, case.unit)}"
@@ -198,7 +205,8 @@ def gain_bound_ratio(training: TrainingFigures) -> float | None:
 
 def _bound(plan: Plan, whose: str) -> list[str]:
     """A bound holds in training, so it would mislead beside a rule that does better next year."""
-    if (training := plan.training) is None or (plan.outlook and plan.outlook.is_beaten):
+    training, is_beaten = plan.training, plan.outlook and plan.outlook.is_beaten
+    if training is None or is_beaten or not plan.changed:
         return []
     years = "one year" if training.scenarios == 1 else "years"
     basis = f"By its goal, and in the {years} simulated for planning,"

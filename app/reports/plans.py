@@ -6,7 +6,7 @@ from functools import cached_property
 from app.errors import counted
 from app.instance import Outline
 from app.planning.parts import budget_name
-from app.reports import words
+from app.reports import columns, words
 from app.reports.budget import Unit, unit_of
 from app.reports.outlook import Outlook, outlook_of
 from app.schemas.evaluation import Evaluation
@@ -69,6 +69,11 @@ class Case:
     unit: Unit
     plans: dict[str, Plan]  # by the names that downloads use
     plan: Plan
+
+    def gain_column(self, header: str, cells: columns.Cells) -> columns.Column:
+        """A gain in children is shown in whole ones."""
+        in_children = self.request.objective.goal in ("places", "first_choices")
+        return (columns.whole if in_children else columns.points)(header, cells)
 
     @property
     def position(self) -> int:

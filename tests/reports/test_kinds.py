@@ -73,7 +73,12 @@ def test_a_backtest_sets_the_replay_beside_the_forecast():
     placed, _, moved, *_ = (list(row.values()) for row in page.table("The forecast and the replay"))
     assert placed[1:] == ["120 96 to 144", "88", "Below the range"]
     assert moved[2:] == ["95", "Within the range"]
-    for words in ("4% fewer children", "by 27%; the forecast assumed 15%", "thumb did better"):
+    for words in (
+        "4% fewer children",
+        "by 27%; the forecast assumed 15%",
+        "thumb did better",
+        "6 fell within",
+    ):
         assert words in page.page_one
     ids = {row["School id"]: row["What happened"] for row in page.table("School ids that changed")}
     assert ids == {

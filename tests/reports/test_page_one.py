@@ -59,6 +59,8 @@ def test_a_terminal_names_the_unit_only_where_it_can_know_it():
         (plan({"A": 20, "C": -50}), {}, "None: it frees 30 seats"),
         (plan(placed=-15, worse_off=21), {}, "about 15 fewer children with a place range 12 to 18"),
         (plan(worse_off=21), {}, "leaves about 21 children worse off"),
+        (plan(worse_off=21, placed=114), {}, "about 6 of them with no place"),
+        (plan({"A": 20, "C": -50}), {}, "Removing a seat is taken to save"),
         (plan(gain=-9), {}, "children do worse under this plan than with no change"),
         (plan(gain=0), {}, "this plan gains nothing"),
         (plan(gain=ACROSS_ZERO), {}, "in at least 1 year of 10 the plan brings nothing"),

@@ -11,6 +11,8 @@ from app.reports.plans import Case
 from app.schemas.forecast import YearChange
 from app.schemas.results import BacktestResult
 
+_WITHIN = "Within the range"
+
 
 def _verdict(foreseen: Figure | None, actual: float) -> str | None:
     """Judge by the whole numbers that the reader sees."""
@@ -18,7 +20,7 @@ def _verdict(foreseen: Figure | None, actual: float) -> str | None:
         return None
     if round(actual) < round(foreseen.low):
         return "Below the range"
-    return "Above the range" if round(actual) > round(foreseen.high) else "Within the range"
+    return "Above the range" if round(actual) > round(foreseen.high) else _WITHIN
 
 
 def summary(case: Case, result: BacktestResult) -> Summary:
@@ -43,15 +45,20 @@ def summary(case: Case, result: BacktestResult) -> Summary:
     headline = f"On the next year’s lists, the plan would have placed {placed}"
     if outlook:
         headline += f"; the {name} was about {words.whole(outlook.placed.value)}"
-    caveats = ["One year is one trial: even a sound forecast misses its range in 2 years of 10."]
+    caveats = [
+        "One year is one trial, and its figures tend to miss together. It proves little either way."
+    ]
     if actual.advantage < 0:
         caveats.insert(0, "On the next year’s lists the rule of thumb did better, by the goal.")
+    verdicts = [each for each in map(_verdict, foreseen, happened) if each]
+    held = f"Of the {len(verdicts)} figures forecast, {verdicts.count(_WITHIN)} fell within their range."
     change = result.change
     if change and (change.appeared or change.vanished):
         caveats.append("Some school ids stand in only one of the two years.")
     return replace(
         page,
         headline=f"{headline}.",
+        answer=[held] if verdicts else [],
         facts={"Plan": page.headline}
         | page.facts
         | ({"Next year": _moved(case, change)} if change else {}),

@@ -94,7 +94,7 @@ def sections(case: Case, result: EvaluateResult) -> list[Section]:
     ]
 
 
-def appendix(result: EvaluateResult) -> list[Section]:
+def appendix(case: Case, result: EvaluateResult) -> list[Section]:
     pairs = result.differences
     return [
         Section(
@@ -103,10 +103,10 @@ def appendix(result: EvaluateResult) -> list[Section]:
             [
                 columns.text("Plan", (each.plan for each in pairs)),
                 columns.text("Compared with", (each.other for each in pairs)),
-                columns.points(
+                case.gain_column(
                     "Forecast", (d.forecast.gain if d.forecast else None for d in pairs)
                 ),
-                columns.points("Simulated mean", (each.gain for each in pairs)),
+                case.gain_column("Simulated mean", (each.gain for each in pairs)),
             ],
         )
     ]

@@ -60,6 +60,7 @@ def summary(case: Case, result: MatchResult) -> Summary:
         figures=figures,
         figures_note="This is one round of admissions, not a forecast. Where a lottery breaks ties,"
         " another draw gives somewhat different figures.",
+        table=_by_area(result) if result.areas else None,
         caveats=caveats,
     )
 
@@ -92,17 +93,21 @@ def _segments(label: Column, parts: list[MatchArea] | list[MatchTag]) -> list[Co
     ]
 
 
-def sections(outline: Outline, case: Case, result: MatchResult) -> list[Section]:
+def _by_area(result: MatchResult) -> Section:
     areas = sorted(result.areas, key=lambda each: -each.unassigned)
-    by_area = [
+    table = [
         *_segments(columns.text("Area", (each.area or "No area" for each in areas)), areas),
         columns.whole("Seats", (each.seats for each in areas)),
         columns.whole("Empty seats", (each.empty_seats for each in areas)),
     ]
+    note = "Most children with no place first. A child with no area counts in that of their first choice."
+    return Section("By area", note, table, most_rows=10)
+
+
+def sections(outline: Outline, case: Case, result: MatchResult) -> list[Section]:
     by_tag = _segments(columns.text("Tag", (each.tag for each in result.tags)), result.tags)
-    unmet = "Children with no place, at their first choice"
+    unmet = "Children with no place, by the school that they list first"
     return [
-        Section("By area", "A child with no area counts in that of their first choice.", by_area),
         *school_map(outline, case.plan, result.unmet, unmet),
         *_schools(outline, result),
         *sites(outline, case),

@@ -12,7 +12,7 @@ from app.schemas.results import PlanResult
 def summary(case: Case, result: PlanResult) -> Summary:
     page, target = plan_summary(case), result.target
     if target is None:
-        none = "The search found no change within this budget and these rules that is worth making."
+        none = "The search found no change that helps, within this budget and these rules."
         stopped = result.training.stop_reason == "stopped_by_user"
         return page if case.plan.changed or stopped else replace(page, answer=[none])
     wanted = words.children(target.placed, "more")

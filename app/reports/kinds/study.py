@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from app.reports import columns, words
 from app.reports.content import Section, Summary
-from app.reports.page_one import plan_summary
+from app.reports.page_one import limit, plan_summary
 from app.reports.plans import Case, study_label
 from app.schemas.results import StudyResult
 from solver.model.problem import Model, Training
@@ -48,12 +48,15 @@ def _headline(result: StudyResult) -> str:
 
 def _doubts(result: StudyResult) -> list[str]:
     losses = [
-        each.worst_loss_interval for each in result.worst_losses if each.training == "sampled"
+        each.worst_loss_interval
+        for each in result.worst_losses
+        if each.training == "sampled" and (each.model == "um" or "um" not in result.plans)
     ]
     if len(result.plans) == 1:
         losses = [each.objective_interval for each in result.vss.values()]
-    if any(loss and loss.mean > 0 and (loss.low or 0) <= 0 for loss in losses):
-        return ["Some of these losses are too small to tell from chance."]
+    worst = max(filter(None, losses), key=lambda each: each.mean, default=None)
+    if worst and worst.mean > 0 and (worst.low or 0) <= 0:
+        return ["The loss in the headline is too small to tell from chance."]
     return []
 
 
@@ -76,7 +79,7 @@ def summary(case: Case, result: StudyResult) -> Summary:
         headline=_headline(result),
         caveats=_doubts(result),
         answer=[answer],
-        facts=page.facts | {"Families": " ".join(habits)},
+        facts=page.facts | {"Families": " ".join([*habits, *limit(case.request)])},
         figures_title=f"{page.figures_title}, if families are {words.BEHAVIORS[robust.model]}",
     )
 

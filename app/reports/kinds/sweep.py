@@ -87,7 +87,7 @@ def appendix(case: Case, result: SweepResult) -> list[Section]:
     step, gains = _per_step(case, result, lambda it: it.gain.value)
     table = [
         columns.exact(f"Budget in {case.unit}", (point.budget for point in result.points)),
-        columns.points(f"Gain per further {step}", gains),
+        case.gain_column(f"Gain per further {step}", gains),
     ]
     note = f"In {result.unit}, beyond the plan before, for what is really spent."
     return [Section("Gain per further sum", note, table)] if gains.count(None) < len(gains) else []

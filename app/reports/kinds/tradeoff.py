@@ -9,6 +9,8 @@ from app.reports.page_one import outlook_columns, plan_summary, table_note, weig
 from app.reports.plans import Case
 from app.schemas.results import TradeoffResult
 
+_NEARLY_ALL = 0.98
+
 
 def _shares_of_best(values: list[float]) -> list[float | None]:
     return [columns.ratio(value, max(values)) for value in values]
@@ -53,7 +55,9 @@ def summary(case: Case, result: TradeoffResult) -> Summary:
             f" {words.about_more_children(placed[0])}, and the plan for most places"
             f" {words.about_more_children(placed[-1])}."
         )
-    if (rank := ranks[case.position]) and (place := places[case.position]):
+    if places[0] and places[0] >= _NEARLY_ALL:
+        answer.append("So there is little to trade: the best ranks cost hardly any places.")
+    elif (rank := ranks[case.position]) and (place := places[case.position]):
         answer.append(
             f"{chosen.label} comes nearest to both, with {words.percent(rank)} of the best gain in"
             f" rank and {words.percent(place)} of the most children placed."

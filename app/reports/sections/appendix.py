@@ -5,7 +5,7 @@ from app.planning.inputs import budgets_of, models_of
 from app.reports import columns, words
 from app.reports.content import Finished, Section
 from app.reports.page_one import gain_bound_ratio
-from app.reports.plans import Case, Plan
+from app.reports.plans import Case
 from app.schemas.evaluation import Evaluation
 from app.schemas.requests import Objective
 from app.schemas.results import AnyResult, MatchResult, PlanResult
@@ -24,21 +24,21 @@ _POINTS = {
 
 
 def scores(case: Case, result: AnyResult) -> list[Section]:
-    plans, evaluation = list(case.plans.values()), case.plan.evaluation
+    evaluation = case.plan.evaluation
     weighted = ", times each group’s weight" * bool(case.request.objective.group_weights)
     unit = f"In {result.unit}{weighted}.{_POINTS.get(result.unit, '')}"
     if isinstance(result, MatchResult):
         total = f"The total is {words.number(result.objective)}, and lower is better."
         return [Section("The total", bullets=[f"{total} {unit}"])]
     return [
-        _gains(plans, unit),
-        _searches(plans, result),
+        _gains(case, unit),
+        _searches(case, result),
         *(_simulated(case, evaluation) if evaluation else []),
     ]
 
 
-def _gains(plans: list[Plan], unit: str) -> Section:
-    plans = [plan for plan in plans if plan.evaluation]
+def _gains(case: Case, unit: str) -> Section:
+    plans = [plan for plan in case.plans.values() if plan.evaluation]
     forecasts = [p.outlook if p.outlook and p.outlook.is_forecast else None for p in plans]
     evaluations = [plan.evaluation for plan in plans if plan.evaluation]
     return Section(
@@ -47,22 +47,23 @@ def _gains(plans: list[Plan], unit: str) -> Section:
         " its 95% interval, which is only the precision of that mean.",
         [
             columns.text("Plan", (plan.label for plan in plans)),
-            columns.points("Forecast gain", (it.gain if it else None for it in forecasts)),
-            columns.points(
+            case.gain_column("Forecast gain", (it.gain if it else None for it in forecasts)),
+            case.gain_column(
                 "Forecast lead over the rule", (it.advantage if it else None for it in forecasts)
             ),
-            columns.points("Simulated gain", (it.gain for it in evaluations)),
-            columns.points(
+            case.gain_column("Simulated gain", (it.gain for it in evaluations)),
+            case.gain_column(
                 "Total without the plan", (it.baseline.objective.mean for it in evaluations)
             ),
-            columns.points(
+            case.gain_column(
                 "Total with the plan", (it.planned.objective.mean for it in evaluations)
             ),
         ],
     )
 
 
-def _searches(plans: list[Plan], result: AnyResult) -> Section:
+def _searches(case: Case, result: AnyResult) -> Section:
+    plans = case.plans.values()
     searches = [plan.training for plan in plans if plan.training]
     ratios = map(gain_bound_ratio, searches)
     note = (
@@ -83,7 +84,7 @@ def _searches(plans: list[Plan], result: AnyResult) -> Section:
             columns.text("Plan", (plan.label for plan in plans if plan.training)),
             columns.text("Method", (each.method for each in searches)),
             columns.text("Why it ended", (each.stop_reason for each in searches)),
-            columns.points(
+            case.gain_column(
                 "Gain in planning", (t.baseline_objective - t.objective for t in searches)
             ),
             columns.bound("Best possible, times this gain", ratios),
@@ -125,8 +126,8 @@ def _simulated(case: Case, evaluation: Evaluation) -> list[Section]:
             [
                 columns.text("Rule", evaluation.rules_of_thumb),
                 columns.exact(f"Cost in {case.unit}", (each.spent for each in thumbs)),
-                columns.points("Its gain", (each.gain for each in thumbs)),
-                columns.points("The plan’s lead in gain", (each.advantage for each in thumbs)),
+                case.gain_column("Its gain", (each.gain for each in thumbs)),
+                case.gain_column("The plan’s lead in gain", (each.advantage for each in thumbs)),
                 columns.whole("In children placed", (each.advantage_placed for each in thumbs)),
                 columns.whole("In first choices", (e.advantage_first_choices for e in thumbs)),
             ],

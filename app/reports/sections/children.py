@@ -22,7 +22,7 @@ def who_gains(evaluation: Evaluation, outlook: Outlook) -> list[Section]:
         factor = columns.ratio(max(everyone - first - unassigned, 0), sum(by_rank[1:])) or 0
         return [first, *(factor * count for count in by_rank[1:]), unassigned]
 
-    scaled = " Here and below, the simulated years are scaled to agree with the forecast."
+    scaled = " All counts in this part are estimates, scaled to agree with the forecast."
     groups = {each.group for each in evaluation.groups}
     areas = sorted(evaluation.areas, key=lambda each: -each.entering.mean - each.improving.mean)
     parts: dict[str, list[tuple[str, SegmentEffect]]] = {

@@ -152,6 +152,20 @@ def sites(outline: Outline, case: Case) -> list[Section]:
     return [Section("By site", note, table, most_rows=15, minor=True)]
 
 
+def rules_of_thumb(outline: Outline, plan: Plan) -> Section:
+    """Their seats, for the workbook."""
+    thumbs = plan.evaluation.rules_of_thumb if plan.evaluation else {}
+    ids = list(dict.fromkeys(school for thumb in thumbs.values() for school in thumb.plan))
+    seats = (
+        columns.change(f"By {words.RULES[name]}", (thumb.plan.get(school, 0) for school in ids))
+        for name, thumb in thumbs.items()
+    )
+    note = "The extra seats that each rule of thumb gives."
+    return Section(
+        "Rules of thumb by school", note, [*school_columns(outline, ids), *seats], relevant=0
+    )
+
+
 def all_plans(outline: Outline, case: Case) -> list[Section]:
     plans = list(case.plans.values())
     if len(plans) < 2:
