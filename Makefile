@@ -8,9 +8,9 @@ COMPILE := $(BIN)/python -m compileall -q solver app worker && $(BIN)/python -m 
 setup: .venv/.runtime
 
 demo: setup
-	$(BIN)/seatplan generate --students 1000 --schools 20 --out seatplan-results/market.json
-	$(BIN)/seatplan plan seatplan-results/market.json --budget 40 --max-extra 15 \
-		--behavior ceum --list-limit 3 --scenarios 300
+	$(BIN)/seatplan generate --town --out town
+	$(BIN)/seatplan plan town --settings town/settings.json --goal places \
+		--budget 6 --budget-unit classes --seats-per-unit 30 --max-extra 60
 
 serve: setup
 	$(BIN)/seatplan serve

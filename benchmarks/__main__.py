@@ -3,22 +3,25 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import country, findings, kernels, methods, operations, published
+from benchmarks import country, findings, forecast, kernels, methods, operations, published
 from solver.runtime.threads import available_cores
 
 SUITES = {
     "kernels": kernels.measure,
     "small": published.small,
     "large": published.large,
+    "release": published.large_beside_the_release,
     "methods": methods.measure,
     "regions": country.nine_regions,
+    "country": country.whole_country,
+    "forecast": forecast.measure,
     "strategic": country.strategic_city,
     "million": country.a_million_students,
     "study": findings.full_study,
     "findings": findings.measure,
     "operations": operations.measure,
 }
-NEED_DATA = {"small", "large", "regions", "findings"}
+NEED_DATA = {"small", "large", "release", "regions", "country", "forecast", "findings"}
 
 
 def main():

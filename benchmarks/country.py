@@ -3,21 +3,38 @@
 import numpy as np
 import polars as pl
 
+from benchmarks.chile import Population
 from benchmarks.service import PeakMemory, serving, stored, timed, timed_job
 from solver.model.generate import GUMBEL_SCALE, generate
 
 
 def nine_regions(options):
-    folder = options.data / "chile" / "nine-regions"
-    names = {"schools": "schools.csv", "applications": "applications.csv.gz"}
-    files = {field: (folder / name).read_bytes() for field, name in names.items()}
-    with serving() as api, PeakMemory(api) as memory:
-        instance_id, seconds = timed(stored, api, files)
-        yield "Nine regions, upload", f"{seconds:.1f} s", "15 s"
-        result, seconds = timed_job(
-            api, instance_id=instance_id, budget=2000, rules={"max_extra": 30}
-        )
-    yield "Nine regions, 2,000 seats", _plan(result, seconds, memory), "120 s, 4 GB, 1.85 ×"
+    population = Population.load(options.data)
+    seconds = yield from _beside_the_release("Nine regions", population, 1, "0.5 ×, 4 GB, 1.85 ×")
+    tagged = population.applications.with_columns(group=pl.col("student") % 3)
+    reserve = {"reserves": [{"tag": "0", "share": 0.15}]}
+    found, with_reserve = _planned(Population(population.schools, tagged).files(), 2000, **reserve)
+    yield "Nine regions, one reserve", f"{with_reserve / seconds:.2f} ×: {found}", "2.5 ×"
+
+
+def whole_country(options):
+    yield from _beside_the_release("Three copies", Population.load(options.data), 3, "0.45 ×, 8 GB")
+
+
+def _beside_the_release(name, population, copies, target):
+    files = population.files(copies)
+    (old, before), (new, seconds) = (_planned(files, 2000 * copies, each) for each in (True, False))
+    yield f"{name}, release 1.0.0", old, ""
+    yield name, f"{seconds / before:.2f} ×: {new}", target
+    return seconds
+
+
+def _planned(files, budget, release=False, **job):
+    with serving(release) as api, PeakMemory(api) as memory:
+        instance_id, upload = timed(stored, api, files)
+        job |= {"instance_id": instance_id, "budget": budget, "rules": {"max_extra": 30}}
+        result, seconds = timed_job(api, **job)
+    return f"{_plan(result, seconds, memory)}; upload {upload:.1f} s", seconds
 
 
 def strategic_city(options):
@@ -59,7 +76,8 @@ def _plan(result, seconds, memory):
     thumb = evaluation["rules_of_thumb"]["excess_demand"]["gain"]["mean"]
     return (
         f"{seconds:.0f} s (search {training['seconds']:.0f} s, {training['stop_reason']}),"
-        f" {memory}, {evaluation['gain']['mean'] / thumb:.2f} × the rule of thumb"
+        f" {memory}, gain {evaluation['gain']['mean']:,.0f},"
+        f" {evaluation['gain']['mean'] / thumb:.2f} × the rule of thumb"
     )
 
 

@@ -13,13 +13,15 @@ from matching.games import HospitalResident
 
 from benchmarks import paper
 from benchmarks.service import timed
-from solver.analysis.evaluation import evaluate
+from solver.analysis.evaluation import Candidate, Experiment, Extent
+from solver.demand.draws import Stream
 from solver.model.generate import generate
 from solver.model.market import Chances, RandomUtility, RankedLists
 from solver.model.problem import Behavior, Problem, Sampling
 from solver.model.rules import Rules
 from solver.runtime.control import NO_DEADLINE, Control
-from solver.scenarios.sample import Sample, Trials
+from solver.scenarios.sample import Sample
+from solver.scenarios.walks import Trials
 from solver.warm_up import warm_up
 from worker.dispatcher import ALLOCATOR
 
@@ -106,10 +108,13 @@ def _evaluation(students):
     warm_up(CONTROL)
     loaded, count = _status("VmRSS"), 20_000_000 // students
     market = generate(students, students // 50, nearest=10).market
-    problem = Problem(market, Behavior("um", 4), sampling=Sampling(evaluation_scenarios=count))
+    problem = Problem(market, Behavior("um", 4))
     plan = (np.arange(market.schools) % 5 == 0) * 5
     assert market.options is not None  # built once for an instance, so not on the clock
-    _, seconds = timed(evaluate, problem, CONTROL, [plan])
+    experiment = Experiment(
+        problem, [Candidate(plan, True)], Extent.exactly(count), Stream.EVALUATION
+    )
+    _, seconds = timed(experiment.run, CONTROL)
     return seconds / count, _status("VmHWM") - loaded
 
 

@@ -36,12 +36,12 @@ def results(data):
     return found
 
 
-def _solved(options, scenarios, **job):
+def _solved(options, scenarios, release=False, **job):
     """Yield each sampled case with the authors' best row, our training figures, and our time."""
     published = results(options.data)
     cases = sorted(case for case in published if (case.schools == 6) == (scenarios == 50))
     cases = sorted(random.Random(0).sample(cases, min(options.sample, len(cases))))
-    with serving() as api:
+    with serving(release) as api:
         for instance, group in itertools.groupby(cases, lambda case: case[:3]):
             instance_id = stored_arrays(api, paper.arrays(*instance, scenarios))
             for case in group:
@@ -71,6 +71,15 @@ def small(options):
         f"{proved} of {len(solved)} proved, in {slowest:.1f} s at most",
         "all, 10 s",
     )
+
+
+def large_beside_the_release(options):
+    old, new = (list(_solved(options, 100, each, time_limit=30)) for each in (True, False))
+    changes = [b[2]["objective"] - a[2]["objective"] for a, b in zip(old, new, strict=True)]
+    better, worse = (sum(sign * each > _TOLERANCE for each in changes) for sign in (-1, 1))
+    before, after = (mean(seconds for *_, seconds in each) for each in (old, new))
+    found = f"{after:.2f} s against {before:.2f} s; {better} better, {worse} worse of {len(new)}"
+    yield "Large cases beside release 1.0.0", found, "no slower, no worse"
 
 
 def large(options):

@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import subprocess
+import tarfile
 import tempfile
 import threading
 import time
@@ -14,12 +16,25 @@ from tests.support.instances import on_paper
 from tests.support.servers import eventually
 from tests.support.stack import Stack
 
+RELEASE = "8e77cb8"  # 1.0.0
+
+
+class _ReleaseStack(Stack):
+    """Runs release 1.0.0, as git has it, on today's libraries."""
+
+    def start(self, *command, **settings):
+        root = Path(__file__).parents[1]
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=root)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(source := self.folder / "release", filter="data")
+        return super().start(*command, prefix=("env", f"PYTHONPATH={source}"), **settings)
+
 
 @contextlib.contextmanager
-def serving():
+def serving(release=False):
     with (
         tempfile.TemporaryDirectory() as folder,
-        Stack(Path(folder)) as stack,
+        (_ReleaseStack if release else Stack)(Path(folder)) as stack,
         contextlib.closing(stack.api("serve")) as api,
     ):
         timed_job(api, instance=on_paper(), budget=1)

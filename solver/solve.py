@@ -73,7 +73,7 @@ def solve(
         nearest = left_out(run) if not strategy.rough else nearest
     run.best_value = sample.move_to(run.best) if strategy.rough else sample.restart(run.best)
     if run.has_refuted_bound:
-        text = "A bound from HiGHS lay above the value of a known plan, so it was dropped."
+        text = "A bound lay above the value of a known plan, so it was dropped."
         run.warnings.append(Notice("bound_dropped", text))
     if strategy.certify and run.lower_bound is None:
         text = "No valid lower bound was found, because the search ended too soon."

@@ -7,15 +7,14 @@ import numpy as np
 from solver.analysis.average import match_average
 from solver.analysis.evaluation import Candidate, Experiment, Extent
 from solver.demand.draws import Stream
-from solver.matching.curves import cutoff_curves
-from solver.matching.state import entry_costs
+from solver.milp.relaxation.epochs import relax
 from solver.model.admissions import Admissions, Reserve
 from solver.model.generate import generate
 from solver.model.market import RankedLists
 from solver.model.problem import Behavior, Objective, Problem, Sampling
 from solver.model.rules import Rules
 from solver.model.strategy import Search, Strategy
-from solver.runtime.control import Control
+from solver.runtime.control import NO_DEADLINE, Control
 from solver.scenarios.sample import Sample
 from solver.solve import solve
 
@@ -30,13 +29,12 @@ def warm_up(control: Control) -> None:
         Admissions(tag_count=1, reserves=(Reserve(0, None, seats=1),)),
     )
     rules, none = replace(Rules.plain(4, 2), min_use=np.full(4, 0.1)), np.zeros(4, np.int64)
-    solve(sample := Sample(problem, rules, control), rules, Strategy(Search(0.01)), control)
+    solve(Sample(problem, rules, control), rules, Strategy(Search(0.01)), control)
     plans = [Candidate(none + 1, detailed=True, probes=none)]
     Experiment(problem, plans, Extent.exactly(1), Stream.FORECAST).run(control)
     match_average(problem, none, control)
-    plain = Sample(Problem(problem.market, sampling=Sampling(scenarios=1)), rules, control)
-    cutoff_curves(plain.scenarios[0].matching, none, none + 1, none)
-    entry_costs(sample.scenarios[0].matching)
+    truthful = Sample(replace(problem, behavior=Behavior()), rules, control)
+    next(relax(truthful, rules.tightened(), range(2), NO_DEADLINE, control.threads))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from app.errors import Findings
 from app.instance import Outline
 from app.planning.admissions import reserves_of
-from app.planning.inputs import has_strategy, models_of
+from app.planning.inputs import models_of
 from app.schemas.methods import AnnealingMethod
 from app.schemas.requests import AnyJob, PlanJob, SearchingJob
 from solver.model.strategy import MODELLED_METHODS
@@ -33,8 +33,6 @@ def _not_held(request: AnyJob, outline: Outline) -> Iterator[str]:
     assert isinstance(request, SearchingJob)
     if request.method.name != "milp" and set(models_of(request)) != {"um"}:
         yield "strategic behavior: it needs fixed lists, so it works under 'um' only"
-    elif has_strategy(request, outline) and request.objective.goal != "rank":
-        yield f"the goal '{request.objective.goal}' under strategic behavior"
     if reserves_of(outline, request):
         yield "reserved seats"
     if outline.secured:

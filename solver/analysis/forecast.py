@@ -15,6 +15,7 @@ from solver.runtime.arrays import Floats, Ints
 _TAIL = 0.1  # of the years, on each side of a range
 _LEAST_PROMISE = 0.05  # students or points; a smaller one says nothing of what is kept
 _MOST_KEPT = 1.1  # above 1 where the noise of two years wastes more seats than that of one
+_MOSTLY = 2 / 3
 
 ALL_KEPT = np.ones(len(Effect))
 
@@ -46,6 +47,13 @@ def presumed_fit(plan: Floats, rule: Floats, searched: Floats) -> float:
     lead, possible = ((each - rule)[[Effect.GAIN, Effect.PLACED]] for each in (plan, searched))
     shares = np.where(possible > 0, lead / np.where(possible > 0, possible, 1), lead > 0)
     return float(np.clip(shares.max(), 0, 1))
+
+
+def inherited_fits(plans: list[Ints], fits: list[float]) -> list[float]:
+    """A plan with most of its new seats from another is an edit of it, and as fitted as it is."""
+    added = np.maximum(plans, 0)
+    edits = (np.minimum(added, own).sum(axis=1) >= _MOSTLY * own.sum() for own in added)
+    return [float(np.max(fits, where=originals, initial=0)) for originals in edits]
 
 
 def yearly_figures(

@@ -23,7 +23,10 @@ def can_enumerate(run: Run, seconds: float) -> bool:
     """Whether enumeration would take about this long at most, judged by size and not by a clock."""
     scenarios = run.sample.scenarios
     slots = len(scenarios[0].matching.owner) / run.sample.problem.market.schools
-    work_per_plan = 500 + len(scenarios) * (60 + (3 * slots if run.sample.problem.strategic else 0))
+    chains = 60 * float(run.rules.seats_per_unit.mean())
+    work_per_plan = 500 + len(scenarios) * (
+        chains + (3 * slots if run.sample.problem.strategic else 0)
+    )
     most = int(min(seconds * _WORK_PER_SECOND / work_per_plan, 1e9))
     return count_plans(run.rules, most) <= most
 

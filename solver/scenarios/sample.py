@@ -22,6 +22,7 @@ from solver.scenarios.walks import Trials, Walk
 _MOST_RESULTS = 4_000_000  # scenarios × trials in one call of the kernel
 _WORK_PER_CALL = 40_000  # stands for the Python around a call, which small samples are made of
 _WORK_PER_SCHOOL = 4  # likewise, for its passes over whole plans
+_CONFIDENT = 1.645  # standard errors; 95%, one-sided
 _WORTH_THREADS = 30_000  # work below which handing over to threads takes longer than it saves
 
 
@@ -161,7 +162,11 @@ class Sample:
 
     def _shortfall(self, school: Ints, level: Ints, taken: Ints) -> Floats:
         size = self._rules.seats_per_unit[school]
-        use = np.maximum(taken - (level - 1) * size, 0).mean(axis=0) / size
+        shares = np.maximum(taken - (level - 1) * size, 0) / size
+        use = shares.mean(axis=0)
+        if self.problem.sampling.resampling == "weighted":
+            # A few wild years can fill a class that no ordinary year would, so ask for confidence.
+            use -= _CONFIDENT * shares.std(axis=0) / np.sqrt(len(shares))
         return np.where(level > self._exempt[school], self._rules.min_use[school] - use - 1e-9, 0)
 
     def _run(self, trials: Trials, deadline: Deadline, stay: bool) -> Floats:

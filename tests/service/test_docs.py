@@ -50,20 +50,41 @@ def test_shell_examples(embedded, tmp_path, page, expected):
     assert expected in run_shell(page, embedded, tmp_path)
 
 
-def test_each_question_leads_to_the_fields_that_the_guide_names(embedded, tmp_path):
+@pytest.mark.parametrize(
+    ("page", "count"), [("questions.md", 4), ("goals.md", 4), ("methods.md", 1)]
+)
+def test_each_request_leads_to_the_fields_that_its_section_names(embedded, tmp_path, page, count):
     instance_id = json.loads(run_shell("questions.md", embedded, tmp_path))["id"]
-    sections = [
-        each for each in PAGES["questions.md"].read_text().split("\n## ") if "```json" in each
-    ]
-    assert len(sections) == 4
+    sections = [each for each in PAGES[page].read_text().split("\n## ") if "```json" in each]
+    assert len(sections) == count
     for section in sections:
         request = json.loads(blocks(section, "json")[0])
-        result = embedded.run(**request | {"instance_id": instance_id, "evaluation_scenarios": 20})
+        few = {"scenarios": 5, "evaluation_scenarios": 8, "time_limit": 1}
+        result = embedded.run(**request | few | {"instance_id": instance_id})
+        section = section.partition("| Read |")[2]
         for path in re.findall("`(.*?)`", " ".join(re.findall(r"^\|(.*?)\|", section, re.M))):
             value = result
             for key in path.split("."):
                 value = (value[0] if isinstance(value, list) else value)[key]
             assert value is not None
+
+
+def test_the_examples_of_admission_rules_admit_as_the_page_says(embedded):
+    text = PAGES["admissions.md"].read_text()
+    chile, walk_zone, settings = map(json.loads, blocks(text, "json"))
+    for instance, expected in ((chile, [(1, 1)]), (walk_zone, [(1, 1), (1, 0)])):
+        reserves = embedded.run(kind="match", instance=instance, fill_order="reserves_first")[
+            "reserves"
+        ]
+        assert [(each["seats"], each["tagged"]) for each in reserves] == expected
+    files = {"schools": "school,capacity\nA,1\n", "applications": blocks(text, "csv")[0]}
+    instance_id = embedded.send_files(files, settings).raise_for_status().json()["id"]
+    for extra, expected in enumerate((["s2"], ["s2", "s3"])):
+        job = embedded.ended(
+            embedded.submit(kind="match", instance_id=instance_id, plan={"A": extra})
+        )
+        rows = embedded.rows(job["links"]["assignments_csv"])
+        assert [row["student"] for row in rows if row["school"]] == expected
 
 
 @pytest.mark.parametrize(

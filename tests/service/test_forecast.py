@@ -13,27 +13,35 @@ from tests.support.towns import town_instance
 QUICK = {"scenarios": 20, "method": {"name": "search", "effort": 0.05}}
 
 
+def one_choice_each(rng, popularity):
+    schools = [f"c{c}" for c in range(len(popularity))]
+    chosen = rng.choice(schools, 8 * len(schools), p=popularity / popularity.sum())
+    return ranked([[c] for c in chosen], dict.fromkeys(schools, 8))
+
+
 def test_the_forecast_comes_true_where_the_evaluation_flatters(embedded):
-    # 150 schools are alike: 8 seats, and about 8 children who want nothing else. Whichever get a
-    # seat, each fills with the same chance. But the plan picks those that this year crowded.
-    rng, schools, errors = np.random.default_rng(0), [f"c{c}" for c in range(150)], []
-    fills = stats.binom.sf(8, 1200, 1 / 150)
+    # Children want one school and no other, so demand is binomial, and a seat gains 1 if it fills.
+    rng, figures = np.random.default_rng(0), []
+    popularity = rng.lognormal(0, 0.5, 150)
+    demand = stats.binom(1200, popularity / popularity.sum())
     for _ in range(3):
-        instance = ranked([[c] for c in rng.choice(schools, 1200)], dict.fromkeys(schools, 8))
-        result = embedded.run(
-            instance=instance, budget=20, rules={"max_extra": 1}, drift=0, **QUICK
-        )
-        forecast, unassigned = (
-            result["forecast"],
-            embedded.run(kind="match", instance=instance)["unassigned"],
-        )
-        assert forecast["baseline_unassigned"]["expected"] == pytest.approx(unassigned)
-        assert forecast["unassigned"]["expected"] == pytest.approx(
-            unassigned - forecast["placed"]["expected"]
-        )
-        errors.append([forecast["gain"]["expected"], result["evaluation"]["gain"]["mean"]])
-    foreseen, evaluated = np.mean(errors, axis=0) - 20 * fills
-    assert abs(foreseen) < 0.6 * evaluated
+        instance = one_choice_each(rng, popularity)
+        result = embedded.run(instance=instance, budget=100, drift=0, **QUICK)
+        forecast, today = result["forecast"], embedded.run(kind="match", instance=instance)
+        assert forecast["baseline_unassigned"]["expected"] == pytest.approx(today["unassigned"])
+        assert "crowding_is_mostly_chance" not in result["warning_codes"]
+        extra = np.array([row["extra_seats"] for row in result["plan"]])
+        real = sum(demand.sf(8 + seat) @ (extra > seat) for seat in range(extra.max()))
+        figures.append([real, forecast["gain"]["expected"], result["evaluation"]["gain"]["mean"]])
+    real, foreseen, evaluated = np.mean(figures, axis=0)
+    assert evaluated > 1.1 * real
+    assert foreseen == pytest.approx(real, rel=0.06)
+
+
+def test_crowding_that_is_mere_chance_draws_a_warning(embedded):
+    instance = one_choice_each(np.random.default_rng(0), np.ones(30))
+    result = embedded.run(instance=instance, budget=5, evaluation_scenarios=4, **QUICK)
+    assert "crowding_is_mostly_chance" in result["warning_codes"]
 
 
 def test_for_utilities_the_forecast_is_the_spread_of_the_evaluation(embedded):

@@ -14,7 +14,7 @@ from app.schemas.requests import EvaluateJob
 from app.schemas.results import AnyResult, Difference, EvaluatedPlan, EvaluateResult
 from solver.analysis.estimates import estimate
 from solver.analysis.evaluation import Experiment
-from solver.analysis.forecast import presumed_fit
+from solver.analysis.forecast import inherited_fits, presumed_fit
 from solver.analysis.outcomes import Evaluation
 from solver.analysis.tally import Metric
 from solver.analysis.warnings import uncertain_gain
@@ -106,8 +106,9 @@ class EvaluateRunner(Runner):
             found[EVALUATION],
         )
         yearly: dict[str, Yearly] = {}
-        for i, (name, contender) in enumerate(zip(self._plans, self._contenders(), strict=True)):
-            plan, kept = contender.plan, self._kept(i, contender, judge.forecaster.years)
+        shares = self._kept(judge.forecaster.years)
+        for name, contender, kept in zip(self._plans, self._contenders(), shares, strict=True):
+            plan = contender.plan
             result.evaluations[name] = evaluated = EvaluatedPlan(
                 plan=plan_rows(self.outline, self.rules, plan),
                 spent=spent_on(self.rules, plan),
@@ -132,23 +133,26 @@ class EvaluateRunner(Runner):
             result.differences.append(difference)
         return result
 
-    def _kept(self, i: int, contender: Contender, years: Evaluation) -> dict[str, Floats]:
-        """Give the plan shares between a rule of thumb's and a search's, by its presumed fit."""
-        kept = shares_kept(self.rehearsals(), [self._case[i]])
+    def _kept(self, years: Evaluation) -> list[dict[str, Floats]]:
+        """Give each plan shares between a rule of thumb's and a search's, by its presumed fit."""
+        shares = [shares_kept(self.rehearsals(), [case]) for case in self._case]
         if not self.rehearsals():
-            return kept
+            return shares
 
         def per_money(plan: Ints, rules: Rules) -> Floats:
             return np.asarray(years.effects(plan).mean(axis=0) / (rules.budget or 1), np.float64)
 
-        own = self._allowed[i]
-        rules = {name: per_money(plan, own) for name, plan in contender.rules_of_thumb.items()}
-        better = max(rules, key=lambda name: tuple(rules[name]))
-        searched = per_money(
-            self.step(RIVALS)["searched"][self._case[i]], self._rehearsed[self._case[i]]
-        )
-        fit = presumed_fit(per_money(contender.plan, own), rules[better], searched)
-        return kept | {"search": (1 - fit) * kept[better] + fit * kept["search"]}
+        searched = list(map(per_money, self.step(RIVALS)["searched"], self._rehearsed))
+        fits, better = [], []
+        for contender, own, case in zip(self._contenders(), self._allowed, self._case, strict=True):
+            rules = {name: per_money(plan, own) for name, plan in contender.rules_of_thumb.items()}
+            better.append(name := max(rules, key=lambda each: tuple(rules[each])))
+            fits.append(presumed_fit(per_money(contender.plan, own), rules[name], searched[case]))
+        fits = inherited_fits(list(self._plans.values()), fits)
+        return [
+            kept | {"search": np.minimum((1 - fit) * kept[rule] + fit * kept["search"], 1)}
+            for kept, rule, fit in zip(shares, better, fits, strict=True)
+        ]
 
 
 def _difference(ours: Yearly, theirs: Yearly) -> ForecastDifference:

@@ -27,7 +27,8 @@ def shares_kept(rehearsals: list[Floats], cases: list[int]) -> dict[str, Floats]
     if not rehearsals:
         return dict.fromkeys(PLANNERS, ALL_KEPT)
     promised, real = np.mean(rehearsals, axis=0)[:, cases].mean(axis=1)
-    return dict(zip(PLANNERS, share_kept(promised, real), strict=True))
+    kept = dict(zip(PLANNERS, share_kept(promised, real), strict=True))
+    return kept | {"search": np.minimum(kept["search"], 1)}  # a plan's promise is never raised
 
 
 def as_range(values: Floats) -> contract.Range:

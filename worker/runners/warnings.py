@@ -9,6 +9,7 @@ from app.planning.parts import SearchResult, has_forecast
 from app.schemas import evaluation as contract
 from solver.analysis.estimates import Estimate, estimate
 from solver.analysis.warnings import overfitting, uncertain_gain
+from solver.model.market import Market
 from solver.model.problem import Sampling
 from solver.runtime.arrays import Ints
 from solver.runtime.notice import Notice
@@ -17,6 +18,7 @@ from worker.runners.work import Work
 
 _STRICT = 0.9  # distinct priorities per application, from which on they count as strict
 _AT_A_CAP = 0.1  # of the students
+_ENOUGH_SCHOOLS = 5
 _LEADS = {
     "placed": ("rule_places_more", "places about {} more children", "places"),
     "more_first_choices": (
@@ -46,6 +48,12 @@ def market_warnings(work: Work) -> Iterator[Notice]:
         )
     if work.outline.demand != "ranked_lists":
         return
+    if has_forecast(request) and _crowding_is_mostly_chance(market):
+        yield Notice(
+            "crowding_is_mostly_chance",
+            "The schools differ in crowding by little more than chance would make them. One year's"
+            " lists then say little about the next, and even the forecast may flatter the plan.",
+        )
     if has_strategy(request, work.outline):
         yield Notice(
             "lists_taken_as_sincere",
@@ -59,6 +67,18 @@ def market_warnings(work: Work) -> Iterator[Notice]:
             "Totals of rank cannot be compared across list limits, since a shorter list makes"
             " having no place cheaper. Compare children placed instead.",
         )
+
+
+def _crowding_is_mostly_chance(market: Market) -> bool:
+    """Rehearsals take the lists' crowding for real, so they miss what chance made of it.
+
+    If demand followed capacity, first choices would scatter around it with their own number as
+    variance.
+    """
+    choices = np.bincount(market.first_choice + 1, minlength=market.schools + 1)[1:]
+    expected = market.capacity * choices.sum() / max(market.capacity.sum(), 1)
+    scatter = ((choices - expected) ** 2).sum()
+    return market.schools >= _ENOUGH_SCHOOLS and bool(scatter < 2 * choices.sum())
 
 
 def _of_a_cap(lengths: Ints) -> Iterator[Notice]:
@@ -117,10 +137,11 @@ def rule_warnings(ours: Yearly, rivals: dict[str, Yearly], thriftier: set[str]) 
                 f"On fresh scenarios the rule of thumb '{name}' gains {clear['gain']:,.2f} more"
                 " than this plan. Use its plan, or search again with more sampled scenarios.",
             )
+        though = "" if behind["gain"].mean >= 0 else ", though it does less for the plan's own goal"
         for key, (code, deed, goal) in _LEADS.items():
             if clear.get(key, 0) >= 1:
                 yield Notice(
                     code,
                     f"The rule of thumb '{name}' {deed.format(f'{clear[key]:,.0f}')} than this"
-                    f" plan. If that matters most, plan with the goal '{goal}'.",
+                    f" plan{though}. If that matters most, plan with the goal '{goal}'.",
                 )

@@ -21,6 +21,7 @@ _TOTAL_WORK = 1.3e9  # after which no further kick starts
 _PATIENCE = 20  # kicks without a better plan, for truthful students in a hundred scenarios
 _LARGE, _SLOWER = 200_000, 40  # applications in a scenario; by how much
 _STILL_IMPROVING = 0.005  # of the gain, found in the last quarter of the work
+_NOISE = 0.002  # of the gain
 _RIVALS = 12  # schools without new seats that a quick descent looks at
 
 
@@ -79,11 +80,24 @@ def _kick_helps(run: Run, descent: Descent, live: Ints) -> bool:
     kick = _empty_and_refill if run.rng.random() < 0.5 else _force_a_long_run
     if kick(run, descent, live):
         descent.descend(_focus(run, descent, live), NEAR, pairs=24)
-    if run.best_value >= record - run.sample.tolerance:
+    if run.best_value >= record - run.sample.tolerance - _noise(run):
         return False
     run.sample.move_to(run.best)
     _descend_fully(run, descent, live)
     return True
+
+
+def _noise(run: Run) -> float:
+    """Return an improvement that is too small to search on for.
+
+    Weighted years are so noisy that next year is no better for it. And where rank only breaks ties,
+    there is always some such improvement left.
+    """
+    problem = run.sample.problem
+    weighted = problem.sampling.resampling == "weighted" and problem.training_scenarios > 1
+    if weighted or problem.objective.goal in ("places", "first_choices"):
+        return _NOISE * abs(run.sample.baseline - run.best_value)
+    return 0.0
 
 
 def _focus(run: Run, descent: Descent, live: Ints) -> Ints:
