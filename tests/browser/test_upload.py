@@ -52,7 +52,7 @@ def test_files_keep_their_own_settings_when_others_come_and_go(user, page):
     expect(page.get_by_role("button", name="Remove")).to_have_count(0)
 
 
-def test_the_header_row_is_set_by_hand_on_dropped_files(user, page):
+def test_the_header_row_is_set_by_hand_and_saved_for_next_year(user, page):
     user.open("/new")
     transfer = page.evaluate_handle(
         """files => {
@@ -70,8 +70,15 @@ def test_the_header_row_is_set_by_hand_on_dropped_files(user, page):
     expect(page.locator("summary", has_text="Applications: header")).to_be_visible()
     if not header_row.is_visible():
         user.expand("Applications: header")
-    header_row.fill("3")
-    header_row.press("Enter")
+    for row, seen in (("99", "99"), ("3", "2 children, 2 schools")):
+        header_row.fill(row)
+        header_row.press("Enter")
+        user.sees(seen)
+
+    saved = user.download("Save these settings")
+    user.click("Undo what was set by hand")
+    expect(header_row).to_have_value("1")
+    user.choose_files({"settings.json": saved})
     user.sees("2 children, 2 schools")
 
 

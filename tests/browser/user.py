@@ -1,5 +1,7 @@
 """What a planner does in the workspace, by the names that they see."""
 
+import re
+
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -56,7 +58,7 @@ class User:
 
     def expand(self, *titles):
         for title in titles:
-            self.page.locator("summary", has_text=title).first.click()
+            self.page.locator("summary", has_text=re.compile(f"^{title}")).first.click()
 
     def field(self, label):
         return self.page.get_by_label(label, exact=True)

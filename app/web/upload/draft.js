@@ -3,6 +3,7 @@
 // Whatever was said about a table belongs to the file that held it. It applies only while that file
 // is there, so removing one file leaves the others' settings alone, and a mended file keeps its own.
 
+import { Problem } from "../lib/api.js";
 import { dropDrafts, keepDraft, keepFiles, readDraft, readFiles } from "../lib/drafts.js";
 import { setAt, valueAt } from "../lib/fields.js";
 
@@ -21,6 +22,15 @@ function merge(target, source) {
 function fieldOf({ name }) {
   if (/\.npz$/i.test(name)) return "arrays";
   return /extracapa/i.test(name) ? "published" : "files";
+}
+
+const isJson = (file) => /\.json$/i.test(file.name);
+
+// Settings that the command line or this page has saved, such as last year's.
+async function savedSettings(file) {
+  const saved = await file.text().then(JSON.parse).catch(() => null);
+  if (isObject(saved) && !("schools" in saved)) return saved;
+  throw new Problem(422, [{ filename: file.name, detail: "A JSON file is taken only as saved settings. Give the data as CSV or Excel files." }]);
 }
 
 export async function uploadDraft() {
@@ -47,13 +57,24 @@ export async function uploadDraft() {
     settings,
     files: () => files,
     keep: () => keepDraft("upload", state),
-    // A copy, since the browser cannot read a file again once it has changed on the disk.
     async add(added) {
-      const copies = await Promise.all(added.map(async (file) => new File([await file.arrayBuffer()], file.name)));
+      for (const file of added.filter(isJson)) {
+        const { name, ...saved } = await savedSettings(file);
+        state.general.name ||= name;
+        state.answers.push({ question: "Saved settings", label: file.name, settings: saved, files: [] });
+      }
+      // A copy, since the browser cannot read a file again once it has changed on the disk.
+      const copy = async (file) => new File([await file.arrayBuffer()], file.name);
+      const copies = await Promise.all(added.filter((file) => !isJson(file)).map(copy));
       const unique = new Map([...files, ...copies].map((file) => [file.name, file]));
       return setFiles([...unique.values()]);
     },
     remove: (file) => setFiles(files.filter((each) => each !== file)),
+    isSetByHand: () => Object.keys(state.byFile).length > 0 || Object.keys(state.general).some((key) => key !== "name"),
+    unsetByHand() {
+      state.byFile = {};
+      for (const key of Object.keys(state.general)) if (key !== "name") delete state.general[key];
+    },
     async discard() {
       dropDrafts("upload");
       await setFiles([]);

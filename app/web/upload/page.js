@@ -2,7 +2,7 @@
 
 import { post } from "../lib/api.js";
 import { caller, onlyForPlanners } from "../lib/caller.js";
-import { button, disclosure, fill, h, heading, link } from "../lib/dom.js";
+import { button, disclosure, fill, h, heading, link, save } from "../lib/dom.js";
 import { dropZone } from "../lib/drop.js";
 import { controls, field, fields } from "../lib/fields.js";
 import { counted } from "../lib/format.js";
@@ -39,14 +39,17 @@ export async function uploadView({ signal, refresh }) {
   const status = h("p.note", { role: "status" });
   const parts = new Map();
   let [superseded, areKept, key] = [new AbortController(), true, repeatKey()];
+  let tables = [];
 
+  const name = controls(draft.state.general, () => draft.keep((key = repeatKey()))).text("name", { required: true, placeholder: "Such as North district, 2026" });
   const change = (work) => problems.guard(async () => {
     areKept = await work();
     preview();
   })();
-  const showFiles = (tables) => fill(files, fileList(draft, tables, (file) => change(() => draft.remove(file))));
+  const showFiles = (read) => fill(files, fileList(draft, read, (file) => change(() => draft.remove(file))));
   const part = (id, title, build, isNeeded) => parts.set(id, disclosure(title, build, parts.get(id)?.open || isNeeded)).get(id);
   const discard = async () => refresh(await draft.discard());
+  const saveSettings = () => save(new Blob([JSON.stringify({ ...draft.settings(), name: undefined }, null, 2)]), "settings.json");
   const store = problems.guard(async () => {
     const instance = await post("v1/instances", draft.body(), { headers: { "Idempotency-Key": key } });
     await draft.discard();
@@ -56,7 +59,10 @@ export async function uploadView({ signal, refresh }) {
   function show(found) {
     const faults = found.errors.filter((fault) => !found.questions.some((question) => question.code === fault.code));
     const isWrong = (table) => !found.questions.length && faults.some((fault) => fault.file === table.table);
-    const name = controls(draft.state.general, () => draft.keep((key = repeatKey()))).text("name", { required: true, placeholder: "Such as North district, 2026" });
+    // A wrong setting can hide its table from the preview. Its controls must stay, to mend it.
+    const isHidden = (table) => faults.length > 0 && !found.tables.some((each) => each.table === table.table) && draft.files().some((file) => file.name === table.filename);
+    tables = [...found.tables, ...tables.filter(isHidden)];
+    if (!name.value) name.value = draft.state.general.name ?? "";
     const hadAnswered = document.activeElement.closest(".asking, .rows");
     showFiles(found.tables);
     fill(reading,
@@ -65,9 +71,12 @@ export async function uploadView({ signal, refresh }) {
       understood(found),
       answered(draft, preview),
       h("section.card", h("h2", "Set by hand ", h("small", "if something was misread")), h("div.more",
-        found.tables.map((table) => part(table.table, `${TABLES[table.table]}: header and columns`, () => tableSettings(table, draft, preview), isWrong(table))),
+        tables.map((table) => part(table.table, `${TABLES[table.table]}: header and columns`, () => tableSettings(table, draft, preview), isWrong(table))),
         part("which", "Which file is which", () => whichFile(draft, preview)),
         part("general", "Other settings", () => generalSettings(draft, preview)))),
+      h("p.actions",
+        draft.isSetByHand() && button("Undo what was set by hand", () => preview(draft.unsetByHand()), "link"),
+        (draft.isSetByHand() || draft.answers().length > 0) && button("Save these settings for next year", saveSettings, "link")),
       h("form.send", { onsubmit: store },
         fields(field("Name of this data set", name)),
         h("p.actions", button("Start again", discard, "link"), h("button.primary", { disabled: !found.instance || found.questions.length > 0 }, "Store the data set"))));

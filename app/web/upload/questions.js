@@ -8,8 +8,12 @@ import { plainTable } from "../lib/table.js";
 // Later questions may depend on the first, so it is asked alone.
 export function openQuestion({ questions: [question, ...later], tables }, draft, changed) {
   if (!question) return null;
-  const about = tables.filter((table) => !question.table || table.table === question.table).map((table) => table.filename);
+  const source = tables.find((table) => table.table === question.table);
+  const about = source ? [source.filename] : draft.files().map((file) => file.name);
+  let isAnswered = false;
   const choose = ({ label, settings }) => {
+    if (isAnswered) return;
+    isAnswered = true;
     const named = Object.values(settings.files ?? {}).filter(Boolean);
     draft.state.answers.push({ question: question.text, label, settings, files: [...about, ...named] });
     changed();

@@ -29,7 +29,7 @@ export function generalSettings(draft, changed) {
     choice("delimiter", FIND_OUT, [",", "Comma"], [";", "Semicolon"], ["\t", "Tab"], ["|", "Bar"]),
     field(LABELS.get("encoding"), form.text("encoding", { placeholder: "Find out" }), "Such as cp1250."),
     choice("unknown_schools", [undefined, "Ask"], ["drop", "Drop them"]),
-    choice("lottery", [undefined, "One for all schools"], ["multiple", "One for each school"]),
+    choice("lottery", FIND_OUT, ["single", "One for all schools"], ["multiple", "One for each school"]),
     choice("fill_order", [undefined, "Their reserves first"], ["open_first", "The open seats first"]),
     choice("demand.kind", [undefined, "The files"], ["ranked_lists", "Ranks"], ["random_utility", "Utilities"], ["distance", "Distance (an assumption)"]),
     number("demand.scale", "In units of utility."),
