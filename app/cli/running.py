@@ -13,6 +13,7 @@ from app.cli.delivery import deliver
 from app.cli.failure import Failure
 from app.cli.following import follow_and_control
 from app.cli.options import Request
+from app.cli.plans import with_tables_read
 from app.cli.terminal import aside, plain
 from app.cli.values import json_object
 from seatplan_client import Client, Job, SeatplanError
@@ -88,6 +89,7 @@ def _post(client: Client, years: dict[str, _Year], request: Request, yes: bool, 
             for sentence in outline(ids[field])["understood"]:
                 aside.print(plain(sentence))
             earlier = {name: value for name, value in settings.items() if name != "name"}
+        request = with_tables_read(request, outline(ids["instance_id"])["schools"])
         job = client.submit(ids["instance_id"], **request | ids)
         undo.pop_all()
     return job

@@ -11,12 +11,14 @@ from app.cli.failure import Failure
 _NAMED = re.compile(r"\s*(.+?)\s*=\s*([-+]?[\d.]+(?:e[-+]?\d+)?%?)\s*(?:,|$)")
 
 
-def json_object(text: str | None, option: str) -> dict[str, Any]:
-    """Read JSON that is given in place, or as the path of a file."""
+def json_object(text: str | bytes | None, option: str) -> dict[str, Any]:
+    """Read JSON that is given in place, as the path of a file, or as a file's bytes."""
     if text is None:
         return {}
+    if isinstance(text, str) and not text.lstrip().startswith("{"):
+        text = Path(text).read_bytes()
     try:
-        found = json.loads(text if text.lstrip().startswith("{") else Path(text).read_bytes())
+        found = json.loads(text)
     except ValueError as error:
         raise Failure(f"{option} is not valid JSON: {error}.") from None
     if not isinstance(found, dict):
