@@ -17,7 +17,8 @@ from solver.runtime.threads import Threads
 
 _SHORT_ENUMERATION_SECONDS = 3.0
 _SMALL_PROGRAM = 4_000  # contested applications up to which HiGHS's own cuts beat our branching
-_APPLICATIONS_PER_NONZERO = 4  # that the relaxation holds in under half of HiGHS's memory
+_BYTES_PER_NONZERO = 800  # by which `max_model_size` follows from the limit on memory
+_BYTES_PER_APPLICATION = 110
 
 
 def certify(run: Run, threads: int) -> None:
@@ -45,7 +46,7 @@ def _certify_truthful(run: Run, costs: Floats, threads: Threads) -> None:
     sample, rules = run.sample, run.rules
     sizes = Sizes.of(sample.problem, rules)
     first, _ = truthful_applications(sample, rules, sizes, range(1), lambda size: None)
-    each, room = max(1, len(first.queue)), _APPLICATIONS_PER_NONZERO * run.strategy.max_model_size
+    each, room = max(1, len(first.queue)), _room_for_applications(run)
     model_holds_all = not sample.problem.divided and not rules.min_use.any()
     if model_holds_all and each * len(costs) <= _SMALL_PROGRAM:
         with contextlib.suppress(TooLarge):
@@ -56,6 +57,13 @@ def _certify_truthful(run: Run, costs: Floats, threads: Threads) -> None:
         branch_and_bound(run, threads)
     else:
         _relax_in_groups(run, costs, -(-len(costs) // (room // each)), threads)
+
+
+def _room_for_applications(run: Run) -> int:
+    """The relaxation shares the solver's process, so it takes half of what the scenarios leave."""
+    held = sum(array.nbytes for each in run.sample.scenarios for array in each.matching)
+    free = _BYTES_PER_NONZERO * run.strategy.max_model_size - held
+    return free // 2 // _BYTES_PER_APPLICATION
 
 
 def _relax_in_groups(run: Run, costs: Floats, count: int, threads: Threads) -> None:

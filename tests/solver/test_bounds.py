@@ -118,8 +118,9 @@ def test_scenarios_that_do_not_fit_together_are_bounded_in_groups(monkeypatch):
     monkeypatch.delattr(certify, "branch_and_bound")
     market = ranked([[s % 3, (s + 1) % 3] for s in range(60)], [8, 14, 20])
     problem, rules = Problem(market, sampling=Sampling(scenarios=6)), Rules.plain(3, 3, 3)
-    runs = [new_run(problem, rules, max_model_size=size) for size in (1, 12)]
-    for run in runs:
+    runs = [new_run(problem, rules) for _ in range(2)]
+    for run, room in zip(runs, (0, 48), strict=True):
+        monkeypatch.setattr(certify, "_room_for_applications", lambda run, room=room: room)
         certify.certify(run, 2)
     assert runs[0].lower_bound + 1 < runs[1].lower_bound <= oracle.optimum(problem, rules) + 1e-9
 
