@@ -51,7 +51,9 @@ def summary(case: Case, result: BacktestResult) -> Summary:
     if actual.advantage < 0:
         caveats.insert(0, "On the next year’s lists the rule of thumb did better, by the goal.")
     verdicts = [each for each in map(_verdict, foreseen, happened) if each]
-    held = f"Of the {len(verdicts)} figures forecast, {verdicts.count(_WITHIN)} fell within their range."
+    held = (
+        f"Of {len(verdicts)} figures, {verdicts.count(_WITHIN)} fell within the forecast’s range."
+    )
     change = result.change
     if change and (change.appeared or change.vanished):
         caveats.append("Some school ids stand in only one of the two years.")
