@@ -35,7 +35,7 @@ def test_the_manual_names_every_code_but_those_of_files():
     codes = {*re.findall(r'(?:code=|Notice\(\s*)"(\w+)"', text)}
     codes |= {*re.findall(r'"(database_\w+)":', text)}
     assert len(codes) > 80
-    assert not codes - NAMED
+    assert sorted(codes - NAMED) == []
 
 
 def test_the_manuals_problem_document(embedded):
