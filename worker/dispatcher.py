@@ -22,8 +22,6 @@ ALLOCATOR = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
 }
 
-_MOST_WOKEN = 16
-
 log = logging.getLogger(__name__)
 
 
@@ -64,8 +62,8 @@ class Dispatcher:
         self._outages.worked()
         if claim is None:
             return False
-        if left:  # as when a stage begins. One call more, since we may take one ourselves
-            self._waker.wake(min(left + 1, _MOST_WOKEN))
+        if left:  # as when a stage begins. Each worker that finds work wakes two more
+            self._waker.wake(2)
         try:
             Attempt(claim, solver, loader, self._database, self._settings, self.shutting_down).run()
         except BaseException:

@@ -17,6 +17,8 @@ def backup(
     data_dir: DataDir = None,
 ) -> None:
     """Copy the SQLite database to a new file, as it is at this moment. Jobs go on meanwhile."""
+    from sqlalchemy.exc import OperationalError
+
     source = settings_with(data_dir=data_dir)
     if (stored := source.sqlite_file) is None:
         raise Failure("The database is PostgreSQL. Back it up with: pg_dump -Fc -f copy.dump URL")
@@ -35,7 +37,10 @@ def backup(
         partial.touch(mode=0o600)
         # Unlike SQLite's backup API, this does not start again whenever someone writes.
         with database.statements() as connection:
-            connection.exec_driver_sql("VACUUM INTO ?", (str(partial),))
+            try:
+                connection.exec_driver_sql("VACUUM INTO ?", (str(partial),))
+            except OperationalError as error:
+                raise Failure(f"Cannot write {file}: {error.orig}.") from None
         with partial.open("rb") as written:
             os.fsync(written.fileno())
         partial.rename(file)

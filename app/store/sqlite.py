@@ -61,9 +61,8 @@ class Sqlite:
                 raise Outage(Cause("database_full", "only deleting is still possible"))
         # Overwriting logs every freed page. Where that cannot fit, `scrub` cuts them off instead.
         cramped = freeing and self._free_bytes() < _data_bytes(connection) + MEGABYTE
-        _pragma(
-            connection, f"secure_delete={'FAST' if cramped and _can_shrink(connection) else 'ON'}"
-        )
+        overwriting = "FAST" if cramped and _can_shrink(connection) else "ON"
+        _pragma(connection, f"secure_delete={overwriting}")
 
     def _free_bytes(self) -> int:
         return shutil.disk_usage(self._path.parent).free

@@ -49,6 +49,13 @@ def test_a_backup_beside_a_busy_job_is_whole_and_private(embedded, tmp_path):
         assert restored.api().result(done) == result
 
 
+def test_a_backup_that_does_not_fit_leaves_nothing(embedded, disk):
+    disk.fill()
+    done = backup(disk.path / "copy.db", embedded.stack.settings["data_dir"])
+    assert (done.returncode, "copy.db: database or disk is full" in done.stderr) == (1, True)
+    assert [file.name for file in disk.path.iterdir()] == ["filler"]
+
+
 def test_a_backup_overwrites_nothing_and_makes_up_no_database(embedded, tmp_path):
     (earlier := tmp_path / "earlier.db").write_text("kept")
     assert "exists already" in backup(earlier, embedded.stack.settings["data_dir"]).stderr
