@@ -32,6 +32,7 @@ def measure(options):
         yield from _polls(api, strategic)
         slowest = max((_stop(api, job, name, strategic), name) for name in _METHODS)
         yield "Stop, slowest method", f"{slowest[0]:.1f} s ({slowest[1]})", "3 s"
+        yield from _stops_in_a_large_job(api)
         phases = ("preparing", "searching", "evaluating")
         yield (
             "Cancel, slowest phase",
@@ -79,6 +80,25 @@ def _stop(api, job, method, strategic):
     _, seconds = timed(_reach, api, job_id, "evaluating")
     api.post(f"/v1/jobs/{job_id}/cancel")
     return seconds
+
+
+def _stops_in_a_large_job(api):
+    tables = generated_tables(20_000, 100)
+    job = {"instance_id": stored(api, tables), "budget": 200, "scenarios": 10}
+    job |= {"behavior": {"model": "ceum", "list_limit": 3}, "evaluation_scenarios": 100_000}
+    for phase in ("preparing", "searching", "evaluating"):
+        job_id = api.submit(**job, time_limit=6)
+        _reach(api, job_id, phase)
+        time.sleep(1)
+        started = time.perf_counter()
+        api.post(f"/v1/jobs/{job_id}/stop")
+        api.when(job_id, lambda job: job["progress"]["phase"] in ("evaluating", "done"))
+        evaluating = time.perf_counter() - started
+        api.result(job_id)
+        found = (
+            f"evaluating after {evaluating:.1f} s, done after {time.perf_counter() - started:.1f} s"
+        )
+        yield f"Stop while {phase}, 2,000,000 options under ceum", found, "3 s"
 
 
 def _cancel(api, job, phase):

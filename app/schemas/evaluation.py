@@ -19,7 +19,8 @@ class Level(BaseModel):
     unassigned: Estimate = Field(description="Students, those with an empty list included.")
     by_rank: list[float] = Field(description="Students at their first, second, … listed school.")
     true_rank: Estimate | None = Field(
-        description="Total position among all acceptable schools; `null` for ranked lists."
+        description="Total position among all acceptable schools; `null` for truthful ranked lists,"
+        " unless it is the goal."
     )
     utility: Estimate | None = Field(description="Total; 0 for an unassigned student.")
 

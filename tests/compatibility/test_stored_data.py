@@ -38,6 +38,9 @@ def copy_to_postgres(path, engine):
             rows = source.execute(theirs.tables[table.name].select()).mappings().all()
             for row in rows if table.name != "alembic_version" else []:
                 target.execute(table.insert(), {k: v for k, v in row.items() if v is not None})
+            if "serial" in table.c:
+                sequence = sa.func.pg_get_serial_sequence(table.name, "serial")
+                target.execute(sa.select(sa.func.setval(sequence, sa.func.max(table.c.serial))))
 
 
 @pytest.mark.parametrize("name", STACKS)
@@ -52,12 +55,16 @@ def test_what_a_release_stored_opens_whole_and_its_queued_jobs_run(
         if server:
             copy_to_postgres(path, stack.engine())
         api = stack.api("serve")
-        for path, then in json.loads((release / "answers.json").read_text()).items():
+        for key in release.glob("key.txt"):
+            api.headers["Authorization"] = f"Bearer {key.read_text().strip()}"
+        answers = json.loads((release / "answers.json").read_text())
+        for path, then in answers.items():
             now = api.rows(path) if path.endswith(".csv") else api.get(path).json()
             assert cut_to(now, then) == then
         jobs = api.get("/v1/jobs").json()["items"]
-        assert len(jobs) == 10
-        for queued, finished in zip(jobs[:5], jobs[5:], strict=True):
+        half = sum(path.endswith("/result") for path in answers)
+        assert len(jobs) == 2 * half >= 10
+        for queued, finished in zip(jobs[:half], jobs[half:], strict=True):
             now, then = (without_times(api.result(job["id"])) for job in (queued, finished))
             assert rounded(cut_to(now, then) | {"version": ""}) == rounded(then | {"version": ""})
             assert api.get(finished["links"]["report_xlsx"]).is_success

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from app.planning.admissions import tag_names
+from app.planning.inputs import has_strategy
 from app.planning.plans import named_seats, spent_on
 from app.schemas import evaluation as contract
 from app.schemas.admissions import ReserveUse
@@ -14,8 +15,6 @@ from solver.analysis.tally import Metric, SchoolMetric
 from solver.model.rules import Rules
 from solver.runtime.arrays import Floats, Ints
 from worker.runners.work import Work
-
-_NEED_UTILITIES = ("true_rank", "utility", "true_rank_gain", "utility_gain")
 
 
 def shown(found: Estimate) -> contract.Estimate:
@@ -65,7 +64,13 @@ class Figures:
         )
 
     def _known(self, name: str) -> bool:
-        return self._outline.demand != "ranked_lists" or name not in _NEED_UTILITIES
+        """Ranked lists have no utilities, and their true ranks matter only where lists differ."""
+        request = self._work.request
+        if self._outline.demand != "ranked_lists":
+            return True
+        if name.startswith("true_rank"):
+            return has_strategy(request, self._outline) or request.objective.goal == "true_rank"
+        return not name.startswith("utility")
 
     def _totals(self, outcome: Outcome, *names: str) -> dict[str, Any]:
         return {

@@ -114,10 +114,8 @@ class Runner(ABC):
         return self.problem()
 
     def rehearse(self, year: int, cases: list[Case] | None = None) -> Arrays:
-        problem = self.rehearsed_problem()
-        control = self.work.patient_stage(
-            "evaluating" if self.work.searches else "preparing", (0, 0)
-        )
+        problem, searched = self.rehearsed_problem(), self.work.searches or self.work.task.searches
+        control = self.work.patient_stage("evaluating" if searched else "preparing", (0, 0))
         try:
             return {"effects": rehearse(problem, cases or self.cases(), year, control)}
         except Interrupted:
