@@ -12,7 +12,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.context import Service
 from app.errors import quoted, refuse
-from app.intake.isolation import Parsed, read_isolated
+from app.intake.isolation import Parsed, read_guarded, read_isolated
 from app.intake.spool import IN_MEMORY, Body, Part, Spooled, only_content
 from app.intake.uploads import Upload
 from app.settings import MEGABYTE, Limits
@@ -92,7 +92,7 @@ async def read(
 ) -> Parsed:
     try:
         if (files := await to_thread.run_sync(body.files_if_light)) is not None:
-            return await to_thread.run_sync(reader, body.build(files), service.limits)
+            return await to_thread.run_sync(read_guarded, reader, body.build(files), service.limits)
         arguments = reader, body, service.limits
         return await to_thread.run_sync(read_isolated, *arguments, limiter=service.readers)
     finally:

@@ -57,22 +57,32 @@ def read_isolated(
     return outcome
 
 
-def serve(connection: Connection) -> None:
-    logs.configure("warning")
+def read_guarded(read: Callable[[Body, Limits], Parsed], body: Body, limits: Limits) -> Parsed:
+    """Whatever goes wrong in a reader ends in a refusal."""
     try:
-        read, build, names, limits = connection.recv()
-        body = build([File(field, name, _content(connection)) for field, name in names])
-        connection.send(read(body, limits))
-    except Refused as refusal:
-        connection.send(refusal)
+        return read(body, limits)
+    except Refused:
+        raise
     except MemoryError:
-        connection.send(refuse(413, _NO_MEMORY))
+        raise refuse(413, _NO_MEMORY) from None
     except BaseException as error:  # a panic in a native reader is no Exception
         # The error's own text may quote a student's cells, so only its kind and place are logged.
         place = "".join(traceback.format_tb(error.__traceback__))
         log.error("A reader failed with %s\n%s", type(error).__name__, place)
         detail = "The upload is damaged in a way that its reader cannot name."
-        connection.send(refuse(422, detail, code="unreadable_file"))
+        raise refuse(422, detail, code="unreadable_file") from None
+
+
+def serve(connection: Connection) -> None:
+    logs.configure("warning")
+    try:
+        read, build, names, limits = connection.recv()
+        body = build([File(field, name, _content(connection)) for field, name in names])
+        connection.send(read_guarded(read, body, limits))
+    except Refused as refusal:
+        connection.send(refusal)
+    except MemoryError:
+        connection.send(refuse(413, _NO_MEMORY))
 
 
 def _content(connection: Connection) -> bytes:

@@ -76,6 +76,8 @@ OTHERS = {
     f'b,"Oak School, Elm School"\nc,{ANN}',
     "one cell, numbered": 'Pupil,Wishes\na,"1. Elm School\n2. Oak School\n3. 630"\n'
     'b,"1) Oak School\n2) Elm School"\nc,1. 630',
+    "one cell called rank": "student,rank\na,410|520|630\nb,520|410\nc,630",
+    "one cell called a choice": "student,choice 1\na,410;520;630\nb,520;410\nc,630",
     "one cell of codes": "Pupil;Liste\na;410 520 630\nb;520 410\nc;630",
     "one cell with arrows": "Pupil,Order\na,410 > 520 > 630\nb,520 > 410\nc,630",
     "one cell from Python": "id,prefs\na,\"['410', '520', '630']\"\nb,\"['520', '410']\"\nc,['630']",
@@ -122,6 +124,10 @@ def test_read_with_no_question(case):
         ("student,school,score\na,520,8\na,410,9\na,630,2\nb,410,3\nb,520,7\nc,630,1", ["no_ranks"]),
         ("student,school,utility\na,410,.9\na,520,.5\na,630,.1\nb,520,.8\nb,410,.3\nc,630,1\nc,410,0",
          ["swamping_noise"]),
+        ("Pupil,First,Second,Third\na,Elm,Oak,St Anns\nb,Oak,Elm,\nc,St Anns,,", ["unknown_school"]),
+        ("Who,A,B,C\na,0410,0520,0630\nb,0520,0410,\nc,0630,,", ["unknown_school"]),
+        ("student,410,520,630\na,5,4,2\nb,3,5,\nc,,,4", ["cell_meaning"]),
+        ("id,1,2,3\nAnn Lee,410,520,630\nBo Li,520,410\nCy Ng,630\nHill District", ["stray_rows"]),
         (f"student,choice 1,choice 2,Fallback\n{ROWS}", ["further_choices"]),
         ("student,choice 1,choice 2,choice 3\na,Elm,Oak Scool,630\nb,520,410,\nc,0630,,", ["unknown_school"]),
         ("student,choice 1,choice 2,choice 3\na,410,520,630\nb,520,411,410\nc,Ash School,630,", ["unknown_school"]),
@@ -242,6 +248,14 @@ def test_ties_are_drawn_fairly_and_whatever_the_order_of_rows():
     assert options(one) == options(other)
     assert 80 < sum(found == ["410", "520", "630"] for found in options(one).values()) < 120
     assert ("drawn by lot" in warnings, "gap" in warnings) == (True, False)
+
+
+def test_schools_in_one_cell_of_a_grid_share_its_rank():
+    rows = (
+        'Email,Rank [1st choice],Rank [2nd choice]\na@x,"Elm School, Oak School",630\nb@x,630,410'
+    )
+    first, second = lists(read({"schools": SCHOOLS, "applications": rows})[0])
+    assert (sorted(first[:2]), first[2], second) == (["410", "520"], "630", ["630", "410"])
 
 
 def test_sheets_are_told_apart_and_twins_are_asked_about():

@@ -1,4 +1,7 @@
 # ruff: noqa: E501  # a file reads best on one line
+import re
+from pathlib import Path
+
 import pytest
 
 from tests.support.reading import answered, options, placed, previewed, read, refusal
@@ -21,7 +24,11 @@ def queue(instance):
     ("headers", "cells", "order", "codes"),
     [
         ("priority", "2 1 3 1", "bd a c", []),
-        ("priority", "17 4 250 31", "b a d c", []),
+        ("priority", "17 1 250 31", "b a d c", []),
+        ("priority", "17 4 25 31", "d c a b", ["priority"]),
+        ("priority", "5 1 3 1", "a c bd", ["priority"]),
+        ("priority", "1 0 2 2", "b a cd", ["priority"]),
+        ("Sibling", "N Y unknown Y", "bd ac", ["priority"]),
         ("score", "10 50 0 10", "b ad c", []),
         ("Priority", "No Yes no YES", "bd ac", []),
         ("priority", "Tier_2 Tier_1 Tier_10 Tier_1", "bd a c", []),
@@ -122,6 +129,27 @@ def test_siblings_under_one_address_stay_two():
     assert not previewed(upload("student,Email,choice 1\n1,p@x.org,Elm\n2,p@x.org,Oak")).questions
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Last name,First name,Wish 1\nLee,Ann,Elm\nLi,Ann,Oak",
+        "Family ID,Child's name,Wish 1\n17,Ann,Elm\n17,Bo,Oak",
+        "student,school,rank,Name\n1,Elm,1,Ann\n1,Oak,1,Bo",
+    ],
+)
+def test_two_children_are_never_taken_for_one(rows):
+    assert sorted(options(answered(upload(rows))[0]).values()) == [["Elm"], ["Oak"]]
+
+
+def test_numbered_projects_may_head_choices_or_ranks():
+    files = {
+        "schools": "Project,Seats\n1,1\n2,1\n3,1",
+        "applications": "Student,Project 1,Project 2\na,2,1\nb,3,2",
+    }
+    assert options(answered(files)[0]) == {"a": ["2", "1"], "b": ["3", "2"]}
+    assert options(answered(files, "ranks")[0]) == {"a": ["2", "1"], "b": ["2", "1"]}
+
+
 def test_children_who_share_an_id_share_its_row_of_the_students_table():
     files = upload(TWICE["same id"], students="student,group\nb,y\na,x")
     instance, _ = read(files, repeated_students="separate")
@@ -148,6 +176,21 @@ def test_the_decimal_mark_and_the_code_page_are_asked_for():
         [3, 1200],
         ["encoding", "decimal_mark"],
     )
+
+
+def test_the_manuals_example_raises_the_questions_that_it_says():
+    page = (Path(__file__).parents[2] / "docs" / "files.md").read_text()
+    schools, applications = re.findall(r"(?:^\|.*\n)+", page, re.M)[:2]
+    files = {
+        name: text(
+            line.strip("| ").split(" | ") for line in table.splitlines() if "---" not in line
+        )
+        for name, table in (("a.csv", schools), ("b.csv", applications))
+    }
+    assert previewed(files).questions[0].text in page
+    instance, questions = answered(files)
+    assert questions == ["repeated_students", "priority"]
+    assert options(instance) == {"a@example.org": ["520", "410"], "b@example.org": ["410"]}
 
 
 def test_a_refusal_carries_the_questions_and_a_preview_says_what_was_understood(embedded):

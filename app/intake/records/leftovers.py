@@ -23,7 +23,7 @@ def check_widths(table: Table) -> None:
 
 
 def warn_of_leftovers(table: Table) -> None:
-    grid, notes = table.grid, table.notes
+    grid, notes = table.grid.upright or table.grid, table.notes
     if grid.passed_over:
         count = counted(grid.passed_over, "full row")
         notes.warn(

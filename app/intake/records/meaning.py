@@ -40,10 +40,8 @@ def cells_meaning(table: Table, rows: pl.DataFrame, in_words: bool) -> str:
         return "rank"
     if table.question.has(Topic.CHOICE, Topic.PRIORITY) and strict > MOSTLY:
         return "rank"
-    on_a_scale = (values >= 0).all() and (whole or values.n_unique() <= _MOST_STEPS)
-    like_ratings = on_a_scale and (
-        (values == 0).any() or values.n_unique() <= _MOST_STEPS < len(values) or tied > 0.5
-    )
+    on_a_scale = whole or (values == 0).any() or values.n_unique() <= _MOST_STEPS < len(values)
+    like_ratings = on_a_scale and (values >= 0).all()
     asked = any(question.code == "layout" for question in notes.questions)
     stated_noise = settings.demand.scale or settings.demand.kind == "random_utility"
     if strict > MOSTLY or (like_ratings and not stated_noise) or table.question.stem:

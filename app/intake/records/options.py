@@ -99,7 +99,20 @@ def _row_per_student(table: Table, directory: Directory) -> pl.DataFrame:
         else:
             part = part.with_columns(rank=pl.lit(rank, pl.Int64))
         parts.append(part.with_columns(choice=number).drop_nulls())
-    return pl.concat(parts)
+    return _with_ties(pl.concat(parts), directory)
+
+
+def _with_ties(rows: pl.DataFrame, directory: Directory) -> pl.DataFrame:
+    """Several schools in the cell of one choice share its rank."""
+    ties = {}
+    for cell in set(rows["school"].unique()) - directory.ids:
+        splits = (split(cell, mark, directory) for mark in ";,/|=\n" if mark in cell)
+        whole = next((each for each in splits if each and all(map(directory.find, each))), None)
+        if whole and not directory.find(cell):
+            ties[cell] = "\0".join(whole)
+    if not ties:
+        return rows
+    return rows.with_columns(pl.col("school").replace(ties).str.split("\0")).explode("school")
 
 
 def _list_in_one_cell(table: Table, directory: Directory) -> pl.DataFrame:

@@ -92,7 +92,7 @@ def _persons(table: Table, ids: pl.Series, witnesses: list[Column]) -> pl.Series
 def _turns(table: Table, ids: pl.Series, options: pl.DataFrame) -> pl.Series | None:
     """With a row per choice, number each student's answers. None if nobody has two.
 
-    A second answer shares ranks with the first. Unlike a tie, it was sent at another time, or its
+    A second answer shares ranks with the first. Unlike a tie, it has another time or name, or its
     ranks start again in a file where they otherwise rise.
     """
     if "rank" not in options:
@@ -105,7 +105,7 @@ def _turns(table: Table, ids: pl.Series, options: pl.DataFrame) -> pl.Series | N
     clashing = best.filter(pl.struct("id", "rank").is_duplicated())["id"].implode()
     again = ((rank < rank.shift()) & (rank == rank.min())).fill_null(False)
     rows = rows.with_columns(
-        turn=again.cum_sum().over("id"), sent=sent_at(table).gather(rows["index"])
+        turn=again.cum_sum().over("id"), sent=_signatures(table).gather(rows["index"])
     )
     theirs, others = (
         rows.filter(pl.col("id").is_in(clashing)),
@@ -122,6 +122,13 @@ def _turns(table: Table, ids: pl.Series, options: pl.DataFrame) -> pl.Series | N
     return pl.zeros(len(ids), pl.Int64, eager=True).scatter(theirs["index"], theirs["turn"])
 
 
+def _signatures(table: Table) -> pl.Series:
+    """Return what all the rows of one answer share: its time, and the child's name."""
+    cells = (table.grid.cells.to_series(column.position) for column in names(_personal(table)))
+    parts = [sent_at(table).cast(pl.String), *map(loose_ids, cells)]
+    return pl.select(pl.concat_str(parts, separator="\0", ignore_nulls=True)).to_series()
+
+
 def _ask(table: Table, rows: pl.DataFrame, witnesses: list[Column]) -> str:
     """Return the reading to go on with."""
     first = rows.filter(pl.col("person") == rows["person"][0])["start"].unique().sort()
@@ -130,9 +137,11 @@ def _ask(table: Table, rows: pl.DataFrame, witnesses: list[Column]) -> str:
     offers: list[Offer] = [(_LABELS[rule], {"repeated_students": rule}) for rule in rules]
     if not exact and not _is_one_sender(table, rows, witnesses):
         offers.insert(0, offers.pop(2))
-    elif not witnesses and (telling := _telling_columns(table, rows)):
-        is_weak = table["student"].is_email or not rows["id"].str.contains(r"\d").any()
-        offers.insert(0 if is_weak else len(offers), _tell_apart(table, telling))
+    elif exact and (telling := _telling_columns(table, rows)):
+        # Two parents may each answer for one child, but one child has one name.
+        is_weak = not rows["id"].str.contains(r"\d").any() or table["student"].is_email
+        differ = is_weak or not all(column.is_email for column in telling)
+        offers.insert(0 if differ else len(offers), _tell_apart(table, telling))
     count = rows["person"].n_unique()
     by = f" with the same {some([column.header for column in witnesses])}" if witnesses else ""
     text = (

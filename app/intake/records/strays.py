@@ -55,7 +55,7 @@ def drop_stray_students(table: Table, directory: Directory, applicants: pl.Serie
     totals = last & (
         _matches(ids.set(~last, None), TOTAL) | _matches(first.set(~last, None), TOTAL)
     )
-    totals &= _any_cell(cells, r"(?i)total", totals) & _only_figures(table, totals)
+    totals &= _only_figures(table, totals)
     if not (idle.any() or totals.any()) or (idle.all() and table.layout):
         return
     usual = ids.filter(~idle if not idle.all() else ~_is_last(_matches(ids, NOTE)))
@@ -72,6 +72,8 @@ def drop_stray_students(table: Table, directory: Directory, applicants: pl.Serie
         certain |= trailing & (unlike(MOMENT) | (lone & unlike(r"^\D* \D*$") & unlike(r"^\D+$")))
         certain |= trailing & lone & ("student" not in table)
     doubtful = trailing & lone & (_after_gap(table, trailing) | unlike(" ") | unlike(r"^\D+$"))
+    if (trailing == idle).all() and _matches(usual.head(100), r"^\D+ \D+$").all():
+        doubtful |= trailing & lone  # among names, a note looks like any other
     _leave_out(table, certain, doubtful & bool(table.layout))
 
 

@@ -52,6 +52,12 @@ def settle_options(table: Table, directory: Directory) -> Table:
 def _row_per_choice(table: Table, found: list[Holder]) -> None:
     if found and "school" not in table.stated:
         table.infer("school", *found[0])
+    if table.is_open("school"):
+        detail = (
+            "No column holds the ids or names of the schools table, and no header is one. Check"
+            f" that both name schools alike, or map 'school' in settings.columns.{table.name}."
+        )
+        return table.header_fault("missing_column", detail, "school")
     table.require("school")
     if "school" not in table:
         return None

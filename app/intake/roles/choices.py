@@ -61,7 +61,8 @@ def _may_be_choice(column: Column) -> bool:
 
 
 def _names_school(column: Column) -> bool:
-    return column.hint.has(Topic.SCHOOL, Topic.CHOICE)
+    hint = column.hint
+    return hint.has(Topic.SCHOOL, Topic.CHOICE) or (hint.has(Topic.PROGRAMME) and bool(hint.number))
 
 
 def _is_more_than_numbers(column: Column) -> bool:

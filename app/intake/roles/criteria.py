@@ -30,9 +30,9 @@ class Criterion:
 
     def __str__(self) -> str:
         header = quoted(self.first.header)
-        if self.kind in ("flag", "school") or not self.first.share(
-            lambda c: any(map(str.isdigit, c))
-        ):
+        if self.kind == "flag":
+            return f"{header} (yes first)"
+        if self.kind == "school" or not self.first.share(lambda c: any(map(str.isdigit, c))):
             return header
         return f"{'highest' if self.higher_first else 'lowest'} {header}"
 
@@ -94,6 +94,8 @@ def _kind(table: Table, directory: Directory, column: Column) -> Kind | None:
     if hint.has(Topic.POINTS) and column.is_numeric:
         return "points"
     if hint.has(Topic.PRIORITY) and (has_figures or column.distinct <= MOST_CLASSES):
+        return "tier"
+    if hint.has(Topic.CLAIM) and not (hint.has(Topic.AREA) or has_figures) and column.distinct <= 3:
         return "tier"
     of_merit = table.layout != "row_per_choice" and hint.says(Topic.RANK, Topic.STUDENT)
     return "tier" if of_merit and column.is_numeric else None

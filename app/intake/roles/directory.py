@@ -37,6 +37,10 @@ class Directory:
         found = self._alike(spelled)
         return next(iter(found)) if len(found) == 1 else None
 
+    def knows(self, spelled: str) -> bool:
+        """Whether it is a school, even if it takes a question to say which."""
+        return bool(self.find(spelled) or self.near(spelled, misprints=False))
+
     def heading(self, header: str) -> str | None:
         """Headers may also differ in the spaces and hyphens between digits."""
         found = self._by_header.get(normal(header), ())

@@ -22,8 +22,8 @@ _ASKING = Topic.RANK, Topic.RATING, Topic.CHOICE, Topic.UTILITY
 
 def holder(table: Table, directory: Directory, column: Column) -> Holder | None:
     """Return the columns that, starting with this one, mostly hold schools."""
-    if column.share(lambda cell: directory.find(cell) or cell == "0") >= _ENOUGH:
-        return [column] if column.share(directory.find) else None
+    if column.share(lambda cell: directory.knows(cell) or cell == "0") >= _ENOUGH:
+        return [column] if column.share(directory.knows) else None
     if not directory.parts or not _holds_part(column, directory.parts[0][1]):
         return None
     found = [column]

@@ -13,7 +13,13 @@ from app.intake.words.hints import hint_of
 from app.intake.words.vocabulary import Topic
 from app.schemas.instances import Layout
 
-_NAMED = "school", "choice", "priority", "score"  # a header alone may have given these wrongly
+_NAMED = (
+    "school",
+    "choice",
+    "rank",
+    "priority",
+    "score",
+)  # a header alone may have given these wrongly
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,19 @@ def detect(table: Table, directory: Directory) -> Reading | None:
         ]
     if not found and stated and not (named and named.layout == stated):
         return Reading(stated)
-    return found[0] if found else named
+    return found[0] if found else named or _by_hints(table)
+
+
+def _by_hints(table: Table) -> Reading | None:
+    """No cell is a known school. If the headers are plain, a question can offer what is near."""
+    columns = table.free(*_NAMED)
+    bare = [[c] for c in columns if c.hint.number and not c.hint.stem and not c.is_numeric]
+    found = [[c] for c in columns if is_numbered_choice(c)] or bare
+    if table.name == "applications" and found:
+        return Reading("row_per_student", found, telling=False)
+    named = [[c] for c in columns if c.hint.says(Topic.SCHOOL, Topic.ID, Topic.NAME)]
+    is_long = named and rank_column(table, named[0])
+    return Reading("row_per_choice", named[:1], telling=False) if is_long else None
 
 
 def _by_names(table: Table, directory: Directory) -> Reading | None:
@@ -76,6 +94,13 @@ def _is_borne_out(table: Table, directory: Directory, named: Reading) -> bool:
         if table.settings.unknown_schools == "drop" and table["school"].share(directory.find):
             return True
         return found == [table["school"]]
+    if len(numbers := table.numbers_of("choice")) == 1 and named.layout == "row_per_student":
+        only = f"choice {numbers[0]}"
+        return (
+            only in table.stated
+            or len(named.holders) > 1
+            or not separator_of(table[only], directory)
+        )
     return True
 
 
@@ -106,7 +131,7 @@ def _by_content(table: Table, directory: Directory) -> list[Reading]:
     grid = [Reading("students_by_schools", found, headed, question)] * _holds_figures(headed)
     grid = grid if headed else []
     wide = [Reading("row_per_student", found, telling=len(found) > 1 or bool(numbered))]
-    wide = wide if any(c.share(directory.find) or more for c, *more in found) else []
+    wide = wide if any(c.share(directory.knows) or more for c, *more in found) else []
     lists = [
         Reading("list_in_one_cell", [[column]])
         for column in sorted(columns[:100], key=lambda c: not c.hint.has(Topic.RANK, Topic.CHOICE))
@@ -114,9 +139,14 @@ def _by_content(table: Table, directory: Directory) -> list[Reading]:
     ]
     long = [Reading("row_per_choice", [each]) for each in _by_schoolness(found)[:1]]
     turned = [Reading("schools_by_students")] if _is_turned(table, directory) else []
+    if lists and lists[0].holders == found:
+        return lists + wide
     if wide and (len(numbered) > 1 or any(is_numbered_choice(c) for c, *_ in numbered)):
-        asks_for_figures = hint_of(question).has(Topic.RATING, Topic.UTILITY)
-        if not (grid and asks_for_figures) and _are_lists(numbered, directory):
+        # Under "Project 1" and "Project 2" a 1 may be a school or a rank, which takes a question.
+        may_be_grid = grid and all(map(directory.heading, headed.values()))
+        if may_be_grid and len(headed) >= len(numbered) and not hint_of(question).has(Topic.CHOICE):
+            return grid + wide + lists + long
+        if _are_lists(numbered, directory):
             return wide + grid + lists + long
     if long and (_is_ranked(table, long[0].holders[0], found) or _repeats_students(table, found)):
         return (grid if len(headed) > 2 else []) + long + wide + grid + lists + turned

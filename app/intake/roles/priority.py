@@ -1,17 +1,15 @@
 """Settle who goes first: by the columns that plainly say so, or else by asking."""
 
-import polars as pl
-
 from app.intake.notes import Offer
 from app.intake.roles.attributes import is_lottery
 from app.intake.roles.criteria import (
-    MOST_CLASSES,
     Criterion,
     as_settings,
     mapped_criteria,
     possible_criteria,
 )
 from app.intake.roles.directory import Directory
+from app.intake.roles.points import is_likelier_points, is_strict, may_be_points
 from app.intake.tables.table import Table
 from app.intake.words.spelling import some
 from app.intake.words.vocabulary import Topic
@@ -36,11 +34,11 @@ def settle_priority(table: Table, directory: Directory) -> list[Criterion] | Non
     if not given and len(plain) == 1 and not table.notes.literal:
         given, others = plain, [each for each in others if each not in plain]
     lottery = [c.header for c in table.free() if table.is_open("lottery_number") and is_lottery(c)]
-    if given and (others or lottery) and _is_strict(table, given[0]):
+    if given and (others or lottery) and is_strict(table, given[0]):
         others, lottery = [], []
     elif given:
         others = [each for each in others if each.likely]
-    doubtful = [each for each in given if each.kind == "tier" and _may_be_points(table, each)]
+    doubtful = [each for each in given if each.kind == "tier" and may_be_points(table, each)]
     has_gaps = any(_has_gaps(table, each) for each in given)
     if others or lottery or doubtful or both or has_gaps:
         _ask(table, given, others, lottery[:1], bool(doubtful), stops=both or has_gaps)
@@ -52,47 +50,6 @@ def _is_plainly_named(criterion: Criterion) -> bool:
     topic = {"tier": Topic.PRIORITY, "points": Topic.POINTS}.get(criterion.kind)
     beside = (Topic.PRIORITY, Topic.TOTAL) if topic == Topic.POINTS else ()
     return bool(topic and criterion.first.hint.says(topic, *_OF_PRIORITY, *beside))
-
-
-def _values(table: Table, criterion: Criterion) -> pl.DataFrame:
-    """Return its first column beside the school that each value holds at."""
-    number = next(iter(criterion.columns))
-    school = "school" if number is None else f"choice {number}"
-    parts = [table.grid.columns[at].cells for at in table.columns.get(school, [])]
-    values = criterion.first.cells.str.replace(",", ".", literal=True).str.strip_chars("\x01")
-    at = pl.concat_str(parts, separator="_") if parts else pl.lit("")
-    return pl.select(value=values.cast(pl.Float64, strict=False), school=at).drop_nulls()
-
-
-def _is_strict(table: Table, criterion: Criterion) -> bool:
-    if not criterion.first.is_numeric or _is_round(criterion):
-        return False
-    values = _values(table, criterion)
-    return values.n_unique() >= 0.95 * len(values) and criterion.first.distinct > MOST_CLASSES
-
-
-def _is_round(criterion: Criterion) -> bool:
-    column = criterion.first
-    return column.is_whole and column.share(lambda cell: cell.removesuffix(".0")[-1] in "05") == 1
-
-
-def _may_be_points(table: Table, criterion: Criterion) -> bool:
-    """Tiers count up from 1, and a school's own order has no ties. Points do neither."""
-    column = criterion.first
-    if not column.is_numeric or column.distinct < 2:
-        return False
-    if _is_round(criterion) or column.is_zero_one:
-        return True
-    rows = _values(table, criterion)
-    values = rows["value"]
-    if not len(rows) or rows.n_unique() >= 0.95 * len(rows):
-        return False
-    if column.distinct <= MOST_CLASSES:
-        counts_up = values.is_between(0, column.distinct + 2).all() and column.is_whole
-        return not counts_up or 2 * (values == 0).sum() > len(values)
-    lowest = rows.group_by("school").agg(pl.col("value").min())["value"]
-    from_one = 2 * (lowest == 1).sum() > len(lowest) > 1
-    return column.is_whole and not from_one
 
 
 def _has_gaps(table: Table, criterion: Criterion) -> bool:
@@ -126,7 +83,7 @@ def _ask(
     likely = sorted(given + [c for c in others if c.likely], key=lambda c: c.kind == "distance")
     tiers = [each for each in likely if each.kind == "tier" and each.first.is_numeric]
     turned = [each.reversed() if each in tiers else each for each in likely]
-    as_points = any(_may_be_points(table, each) and not _starts_at_one(each) for each in tiers)
+    as_points = any(is_likelier_points(table, each) for each in tiers)
     orders = [turned, likely] if as_points else [likely, turned]
     ranked = [each for each in likely if each.kind != "distance"]
     orders += [ranked[::-1] + likely[len(ranked) :], given + others]
@@ -149,8 +106,3 @@ def _ask(
     meanwhile = f"the {standing} goes first" if given else "the lottery alone decides"
     place = table.grid.fault("priority", text, table.grid.header_row, headers[len(given) - 1])
     table.notes.ask(place, offers, table.grid.rows.head(3), None if stops else meanwhile)
-
-
-def _starts_at_one(criterion: Criterion) -> bool:
-    sample = criterion.first.answers
-    return "1" in sample and "2" in sample and "0" not in sample and len(sample) <= MOST_CLASSES

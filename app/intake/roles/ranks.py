@@ -5,7 +5,8 @@ import polars as pl
 from app.errors import quoted
 from app.intake.roles.holders import Holder
 from app.intake.tables.column import MOSTLY, Column
-from app.intake.tables.table import Table
+from app.intake.tables.table import Table, mapped
+from app.intake.words.cells import rank_in_words
 from app.intake.words.vocabulary import Topic
 
 _OF_RANKS = Topic.ID, Topic.STUDENT, Topic.SCHOOL, Topic.RESPONSE, Topic.RANK, Topic.CHOICE
@@ -35,7 +36,9 @@ def rank_column(table: Table, school: Holder) -> tuple[str, Column] | None:
 def counted_by(table: Table, rank: Column, school: Holder) -> Column | None:
     """Return the column for each of whose values `rank` counts 1, 2, 3, …: the student."""
     ranks = rank.cells.cast(pl.Float64, strict=False)
-    firsts = int((ranks == ranks.min()).sum())
+    if not ranks.count():
+        ranks = mapped(rank.cells, rank_in_words, pl.Float64)
+    firsts = int((ranks == (ranks.min() or 0)).sum())
     for column in table.grid.columns[:20]:
         if column is rank or column in school or not 0.7 <= column.distinct / (firsts or 1) <= 1.3:
             continue

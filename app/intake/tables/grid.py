@@ -78,7 +78,7 @@ class Grid:
         students = pl.Series([each or None for each in self.headers[1:]], dtype=pl.String)
         cells = self.cells[:, 1:].transpose().insert_column(0, students)
         rows = pl.Series(range(2, len(self.headers) + 1), dtype=pl.UInt32)
-        return replace(self, headers=headers, labels=headers, cells=cells, rows=rows, upright=self)
+        return Grid(self.sheet, self.table, 1, headers, headers, cells, rows, upright=self)
 
 
 def grid_of(

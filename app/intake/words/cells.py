@@ -8,10 +8,12 @@ from app.intake.words.vocabulary import Topic
 
 _NOTHING = re.compile(
     r"|na|nan|null|none|nil|no|non|nao|nd|nr|blank|empty|\?+|ningun[oa]?|aucune?|neant|nenhuma?"
-    r"|(no|none|not|sin|sans|pasde|sem|nao|non|ningun[ao]?|aucune?|nenhuma?)(other|more|further)?"
+    r"|(no|none|not|sin|sans|pasde|sem|nao|non|ningun[ao]?|aucune?|nenhuma?)"
+    r"(other|more|further|second|third|\d+(nd|rd|th))?"
     r"(choice|preference|school|place|offer|answer|applicable|ranked|selected|interested|listed"
     r"|assigned|placed|opcion|preferencia|aplica|asignar|asignado|meinteresa|choix|voeu|objet"
-    r"|classe|affecte|opcao|seaplica)s?|un(ranked|assigned|placed|matched)"
+    r"|classe|affecte|opcao|seaplica)s?|un(ranked|assigned|placed|matched|known)"
+    r"|notsure|dontknow|(please)?(select|choose)(one)?|seleccione|selecione|choisir"
 )
 _YES = {"yes", "y", "true", "t", "x", "✓", "✔", "si", "s", "verdadero", "oui", "o", "vrai", "sim"}
 _NO = {"no", "n", "false", "f", "falso", "non", "faux", "nao"}
@@ -21,6 +23,7 @@ MOMENT = r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}($|[ T,])"
 NOBODY = r"^(anonymous|anonimo|anonyme|n/?a|none|unknown|-+)$"
 TOTAL = (
     r"(?i)^((.* )?(sub-?)?total(e?s|e)?( g[eé](n[eé])?ral)?|totaal|totaux|totais|gesamt\w*):?$"
+    r"|^(count|average|recuento|promedio|moyenne|contagem):?$"
     r"|^(sub-?)?total(e?s)?( ?[:(=]| (\d|of |des? |n[ou]|seats|places|schools|students|appl|resp))"
 )
 SUM = r"(?i)^(suma?|summe|somme|soma):?$"  # but a child may be called Suma

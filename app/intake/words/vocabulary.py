@@ -66,7 +66,7 @@ WORDS = {
     ),
     Topic.EMAIL: "email mail username correo electronico courriel mel eletronico",
     Topic.PARENT: (
-        "parent guardian carer family mother father apoderado tutor familia padre madre famille"
+        "parent guardian carer mother father apoderado tutor padre madre"
         " responsable responsavel encarregado"
     ),
     Topic.BIRTH: "birth dob born birthday nacimiento naissance nascimento",
@@ -147,6 +147,7 @@ WORDS = {
 FILLERS = (
     "a an the of for to in at is your our s please full de del la el los las su en du des le les"
     " l d votre da do dos das o e n q address direccion adresse endereco completo complet"
+    " last given middle family familia famille paterno materno"
 )
 
 _ORDINALS = [
