@@ -8,7 +8,7 @@ from app.cli.folder import DOWNLOADS, RESULT, save, table_file
 from app.cli.terminal import out, plain, print_table
 from app.reports.summary import summarize
 from app.schemas.jobs import JobOut
-from app.schemas.results import RESULTS, AnyResult, PlanRow
+from app.schemas.results import RESULTS, AnyResult
 from app.store.result_rows import headline_plan, plans_in
 from app.store.result_tables import STUDENT_TABLES
 from seatplan_client import Client, Job
@@ -37,15 +37,18 @@ def _print(job: JobOut, result: AnyResult, names: dict[str, str]) -> None:
     for paragraph in summary.paragraphs:
         out.print(f"\n{plain(paragraph)}")
     if summary.comparison:
+        out.print()
         print_table(summary.comparison)
-    _print_changes(plans_in(result)[headline_plan(result)], names)
+    _print_changes(result, names)
     for caveat in summary.caveats:
         out.print(f"\nKeep in mind: {plain(caveat)}")
     for warning in result.warnings:
         out.print(f"\nWarning: {plain(warning)}")
 
 
-def _print_changes(plan: list[PlanRow], names: dict[str, str]) -> None:
+def _print_changes(result: AnyResult, names: dict[str, str]) -> None:
+    plans, name = plans_in(result), headline_plan(result)
+    plan = plans[name]
     changed = sorted((row for row in plan if row.extra_seats), key=lambda r: -abs(r.extra_seats))
     if not changed:
         return
@@ -53,6 +56,7 @@ def _print_changes(plan: list[PlanRow], names: dict[str, str]) -> None:
     for row in changed[:_MOST_ROWS]:
         seats = f"{row.capacity:,}", f"{row.extra_seats:+,}", f"{row.new_capacity:,}"
         rows.append([row.school, names.get(row.school, ""), *seats])
+    out.print(f"\nThe plan in plan.csv ({plain(name)}):" if len(plans) > 1 else "")
     if names:
         print_table(rows, text_columns=2)
     else:

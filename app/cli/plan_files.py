@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from app.cli.failure import Failure
+from app.cli.terminal import aside, plain
 from app.errors import Refused
 from app.intake.notes import Notes
 from app.intake.sheets.files import File
@@ -38,7 +39,10 @@ def plan_rows(path: Path, content: bytes) -> Rows:
         raise Failure(f"{path} needs the column school, and extra_seats or new_capacity.")
     if len(plans) > 1 and "Plan" not in plans:
         raise Failure(f"{path} has a plan in each of {', '.join(plans)}. Name one sheet Plan.")
-    return plans.get("Plan", next(iter(plans.values())))
+    name = "Plan" if "Plan" in plans else next(iter(plans))
+    if len(sheets) > 1:
+        aside.print(f"The plan in {path} is that of its sheet {plain(name)}.")
+    return plans[name]
 
 
 def _columns(record: Record) -> dict[str, int]:
