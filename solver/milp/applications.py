@@ -184,7 +184,7 @@ def strategic_applications(model: Model, sample: Sample) -> tuple[Applications, 
 def points_at(goal: Goal, rank: ArrayLike, true_rank: ArrayLike) -> Floats:
     """Return a placed student's cost before weights, with the tie-break."""
     rank = np.asarray(rank, np.float64)
-    points = {"places": 0, "first_choices": rank > 1, "true_rank": true_rank}
+    points: dict[Goal, ArrayLike] = {"places": 0, "first_choices": rank > 1, "true_rank": true_rank}
     return rank if goal == "rank" else np.add(TIE_BREAK * rank, points[goal])
 
 
