@@ -113,7 +113,7 @@ def test_each_other_question_gets_its_answer(user, page, embedded):
     user.finds_it_accessible()
     user.click("1 seat")
     user.is_at("Add 1 seat at")
-    assert b"A,2,1,3" in user.download("Plan as CSV")
+    assert b"A,2,1,3" in user.download("CSV")
 
     ask("Would the forecast have come true?")
     user.field("The next year’s data").select_option(label="The year after")

@@ -35,7 +35,7 @@ export const counted = (n, one, many = `${one}s`) => `${amount(n)} ${n === 1 ? o
 export const children = (n) => counted(n, "child", "children");
 
 export function cost(value, unit) {
-  if (unit === "money") return `${amount(value)} in money`;
+  if (unit === "money") return amount(value);
   return unit === "classes" ? counted(value, "class", "classes") : counted(value, "seat");
 }
 

@@ -13,13 +13,23 @@ const isBlank = (value) => value === undefined || value === null;
 function cell(column, row, isHeader) {
   const shown = column.cell ? column.cell(row) : column.value(row);
   const content = typeof shown === "number" ? whole(shown) : shown;
-  return isHeader ? h(`th${look(column)}`, { scope: "row" }, content) : h(`td${look(column)}`, content);
+  if (isHeader) return h(`th${look(column)}`, { scope: "row" }, content);
+  return h(`td${look(column)}`, { "data-title": column.title.textContent ?? column.title }, h("div", content));
 }
 
 const rowOf = (columns, row) => h("tr", columns.map((column, i) => cell(column, row, i === 0)));
 
-const framed = (label, head, body) =>
-  h("div.scroll", { tabIndex: 0, role: "group", ariaLabel: label }, h("table", { ariaLabel: label }, head, body));
+// On a phone, a table that is too wide stacks each row's cells. Scrolling would cut numbers in two.
+function framed(label, head, body) {
+  const table = h("table", { ariaLabel: label }, head, body);
+  const frame = h("div.scroll", { tabIndex: 0, role: "group", ariaLabel: label }, table);
+  const fit = () => {
+    frame.classList.remove("wider");
+    frame.classList.toggle("wider", frame.scrollWidth > frame.clientWidth);
+  };
+  new ResizeObserver(() => requestAnimationFrame(fit)).observe(table);
+  return frame;
+}
 
 // For a few rows, in a fixed order.
 export function plainTable(label, someColumns, rows) {

@@ -88,9 +88,9 @@ export async function runView({ id, query, signal, refresh }) {
       tabs("This run", [tab("figures", plan ? "Plan" : plans.length ? "Plans" : "Figures"), tab("report", "Report")]),
       h("p.actions",
         button("Print", problems.guard(async () => (await report) && print()), "link"),
-        fetching("Excel workbook", "report.xlsx", "link"),
-        plan && data.mayRun && button("Replay admissions with it", problems.guard(() => replay(plan)), "link"),
-        plan && fetching("Plan as CSV", `plan.csv${plan.key && `?${new URLSearchParams({ plan: plan.key })}`}`, "link"))),
+        fetching("Excel", "report.xlsx", "link"),
+        plan && fetching("CSV", `plan.csv${plan.key && `?${new URLSearchParams({ plan: plan.key })}`}`, "link"),
+        plan && data.mayRun && button("Replay admissions", problems.guard(() => replay(plan)), "link"))),
     body,
     footer);
 }

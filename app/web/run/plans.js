@@ -17,7 +17,7 @@ export function goalName({ goal = "rank", unassigned_cost: weight }) {
 export function asked(request, data) {
   const { kind, budget, budgets, target, plans, objective } = request;
   const unit = unitOf(request, data);
-  const spend = (value) => (unit ? cost(value, unit) : `budget ${amount(value)}`);
+  const spend = (value) => (unit && unit !== "money" ? cost(value, unit) : `a budget of ${amount(value)}`);
   if (kind === "match") return KINDS.match;
   if (plans) return `${counted(Object.keys(plans).length, "plan")} tested`;
   if (target) return `Place ${whole(target.placed)} more children`;
@@ -34,8 +34,8 @@ function entries(job, result, unit) {
       return points.map((point) => [String(point.budget), cost(point.budget, unit), point, { budget: point.budget }]);
     case "tradeoff":
       return points.map((point, i) => {
-        const end = points.length === 1 ? "Best on both counts" : [GOALS.rank][i] ?? (i === points.length - 1 && GOALS.places);
-        return [String(i + 1), end || `Balance ${i}`, point, { objective: point.objective }];
+        const { objective } = point;
+        return [String(i + 1), `${i + 1}. ${objective.unassigned_cost ? "A balance" : goalName(objective)}`, point, { objective }];
       });
     case "evaluate":
       return Object.entries(result.evaluations).map(([name, plan]) => [name, name, { ...plan, evaluation: plan }, { budget: Math.max(0, plan.spent) }]);
