@@ -19,6 +19,8 @@ _BY_CODE = {
     "large_growth": "The number of children was set to double or more. Check that this was meant.",
     "seats_not_replayed": "Some of the plan’s schools are missing from the next year’s data. Their"
     " seats could not be replayed, so the replay understates the plan.",
+    "crowding_is_mostly_chance": "The schools differ in crowding by little more than chance. This"
+    " year’s lists then say little about the next, and even the forecast may flatter the plan.",
     "evaluation_stopped": "The job was stopped during its simulations, so the figures are rough.",
     "search_unfinished": "A search ended while it was still improving, so a better plan may exist.",
     "rule_overridden": "At some schools, the data’s own limits or prices replace the job’s.",

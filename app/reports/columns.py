@@ -16,6 +16,10 @@ class Figure(NamedTuple):
     low: float | None = None
     high: float | None = None
 
+    def rounded(self) -> "Figure":
+        low, high = (None if end is None else round(end) for end in self[1:])
+        return Figure(round(self.value), low, high)
+
 
 Cell = str | float | Figure | None
 Cells = Iterable[Cell | Range | Estimate]
@@ -66,6 +70,7 @@ text = _kind(None)
 whole = _kind(words.whole, "#,##0")
 change = _kind(words.signed, "+#,##0;-#,##0;0")
 share = _kind(words.percent, "0%")
+index = _kind(lambda value: f"{words.whole(100 * value)}%", "0%")
 points = _kind(words.number, "#,##0.00")
 exact = _kind(words.money)
 bound = _kind(words.times)

@@ -120,9 +120,10 @@ def _key_figures(case: Case, result: results.AnyResult) -> Section:
     else:
         figures |= {f"Cost in {case.unit}": plan.spent, f"Budget in {case.unit}": plan.budget}
     if outlook:
-        figures |= {label: getattr(outlook, name) for name, label in words.MEASURES.items()}
+        measures = ((label, getattr(outlook, name)) for name, label in words.MEASURES.items())
+        figures |= {label: it.rounded() for label, it in measures if it}
     known = {label: value for label, value in figures.items() if value is not None}
     label = plan.label if len(case.plans) > 1 else "Figure"
     return Section(
-        "Key figures", "", [columns.text(label, known), columns.whole("Value", known.values())]
+        "Key figures", "", [columns.text(label, known), columns.exact("Value", known.values())]
     )

@@ -17,8 +17,9 @@ _MARGIN, _TALLEST, _LOWEST = 64, 540, 220
 _MANY = 300  # beyond so many schools, those in a cell of the grid are added up
 _FEW = 60  # schools leave room for large circles, and for labels between them
 _CELL = 14
+_LETTER = 0.62  # its width, in the size of the font
 _MOST_LABELS, _MOST_AREAS = 14, 16
-_NUDGES = sorted(product(range(-48, 49, 8), repeat=2), key=lambda step: math.hypot(*step))
+_NUDGES = sorted(product(range(-64, 65, 8), range(-32, 33, 8)), key=lambda step: math.hypot(*step))
 
 
 class Circle(NamedTuple):
@@ -54,13 +55,20 @@ def map_shapes(chart: Map) -> MapShapes:
     wide, tall = max(easts) - west, top - min(norths)
     spread = max(wide / (WIDTH - 3 * _MARGIN), tall / (_TALLEST - 2 * _MARGIN)) or 1
     height = max(round(tall / spread) + 2 * _MARGIN, _LOWEST)
-    cell = _CELL if len(chart.spots) > _MANY else 2
-    places: dict[Point, list[Spot]] = defaultdict(list)
-    for spot in chart.spots:
-        x = WIDTH / 2 + (spot.east - west - wide / 2) / spread
-        y = height / 2 + (top - spot.north - tall / 2) / spread
-        places[cell * round(x / cell), cell * round(y / cell)].append(spot)
 
+    def on_grid(spots: list[Spot], cell: int) -> dict[Point, list[Spot]]:
+        cells: dict[Point, list[Spot]] = defaultdict(list)
+        for spot in spots:
+            x = WIDTH / 2 + (spot.east - west - wide / 2) / spread
+            y = height / 2 + (top - spot.north - tall / 2) / spread
+            cells[cell * round(x / cell), cell * round(y / cell)].append(spot)
+        return cells
+
+    cell = _CELL if len(chart.spots) > _MANY else 2
+    dots = places = on_grid(chart.spots, cell)
+    if cell == _CELL and len(places) < _MANY / 2 and (areas := _at_their_areas(chart.spots)):
+        # A country's towns lie so far apart that the grid would draw each as a speck.
+        cell, dots, places = 2, on_grid(chart.spots, 4), on_grid(areas, 2)
     counts = [
         (count, point, kind)
         for point, spots in places.items()
@@ -78,13 +86,31 @@ def map_shapes(chart: Map) -> MapShapes:
     unit = "km" if chart.in_km else "coordinate units"
     return MapShapes(
         height=height,
-        dots=sorted(places),
-        reach=min(max(0.5 * math.sqrt(WIDTH * height / len(places)), cell), 0.7 * _MARGIN),
+        dots=sorted(dots),
+        reach=min(max(0.5 * math.sqrt(WIDTH * height / len(dots)), cell), 0.7 * _MARGIN),
         circles=circles,
         labels={name: _labels(places, circles, size) for name, size in FONTS.items()},
         scale=(bar / spread, f"{words.money(bar)} {unit}") if wide or tall else None,
         key=(radius(sample), words.whole(sample)) if circles else None,
     )
+
+
+def _at_their_areas(spots: list[Spot]) -> list[Spot]:
+    """Move each school to its area's centre and name, if all have one of a few areas."""
+    areas: dict[str, list[Spot]] = defaultdict(list)
+    for spot in spots:
+        areas[spot.area or ""].append(spot)
+    if "" in areas or not 1 < len(areas) <= _FEW:
+        return []
+    centres = {
+        area: (fmean(each.east for each in own), fmean(each.north for each in own))
+        for area, own in areas.items()
+    }
+    return [
+        Spot(*centres[area], each.unmet, each.extra_seats, area, None)
+        for area, own in areas.items()
+        for each in own
+    ]
 
 
 def _counts(spots: list[Spot]) -> dict[str, float]:
@@ -101,7 +127,7 @@ def _labels(places: dict[Point, list[Spot]], circles: list[Circle], size: int) -
     boxes = [(x, y, r, r) for x, y, r, kind in circles if kind != "unmet" or len(places) <= _FEW]
 
     def put(text: str, kind: str, tries: list[Point]) -> None:
-        half = len(text) * size * (0.4 if kind == "area" else 0.31)
+        half = len(text) * size * _LETTER * (0.65 if kind == "area" else 0.5)
         for wanted, y in tries:
             x = min(max(wanted, half + 4), WIDTH - half - 4)
             if all(abs(x - a) > half + w or abs(y - b) > 0.55 * size + h for a, b, w, h in boxes):
@@ -113,19 +139,17 @@ def _labels(places: dict[Point, list[Spot]], circles: list[Circle], size: int) -
     changed = [circle for circle in circles if circle.kind != "unmet"]
     planned = {(circle.x, circle.y) for circle in changed}
     unserved = [circle for circle in circles if (circle.x, circle.y) not in planned]
-    for x, y, _, kind in changed[:_MOST_LABELS] + unserved[: 3 if changed else _MOST_LABELS]:
+    for x, y, _, kind in changed[:_MOST_LABELS] + unserved[: 4 if changed else _MOST_LABELS]:
         spots, gap = places[x, y], widest[x, y] + 0.7 * size
         if len({(each.east, each.north) for each in spots}) == 1:
             count, name = _counts(spots)[kind], min((each.name for each in spots), key=len)
             amount = {"added": "+", "removed": "−", "unmet": ""}[kind] + words.whole(count)
+            text = f"{_cut(name)} {amount}"
+            beside = gap + _LETTER * size * len(text) / 2
             put(
-                f"{_cut(name)} {amount}",
+                text,
                 "demand" if kind == "unmet" else "school",
-                [
-                    (x + right, y + down)
-                    for right in (0, -3 * size, 3 * size)
-                    for down in (-gap, gap)
-                ],
+                [(x + beside, y), (x, y - gap), (x, y + gap), (x - beside, y)],
             )
     if len(places) <= _FEW:
         boxes += [(x, y, 3, 3) for x, y in places]

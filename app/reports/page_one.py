@@ -184,16 +184,19 @@ def _lead(case: Case, whose: str) -> list[str]:
         f" {words.RULES[outlook.rule]}{spends}."
     )
     placed, first = outlook.advantage_placed, outlook.advantage_first_choices
-    if placed is None or first is None:  # release 1.0.0 compared the gain alone
-        theirs = columns.ratio(outlook.gain.value - outlook.advantage.value, outlook.gain.value)
-        brings = f"It brings {words.percent(theirs or 0)} of the benefit of {whose}."
-        return [] if theirs is None else [rule, brings]
-    places = spanned(words.about_more_children(placed.value, "about as many"), placed)
-    firsts = f"{words.about_more_children(first.value, 'about as many')} their first choice"
-    return [
-        rule,
-        f"Compared with that, {whose} places {places}, and gives {spanned(firsts, first)}.",
-    ]
+    lead = []
+    if placed and first:  # release 1.0.0 compared the gain alone
+        places = spanned(words.about_more_children(placed.value, "about as many"), placed)
+        firsts = f"{words.about_more_children(first.value, 'about as many')} their first choice"
+        lead.append(
+            f"Compared with that, {whose} places {places}, and gives {spanned(firsts, first)}."
+        )
+    theirs = columns.ratio(outlook.gain.value - outlook.advantage.value, outlook.gain.value)
+    if theirs is not None and theirs >= 0 and (not lead or not case.counts_children):
+        lead.append(
+            f"By the goal, the rule brings {words.percent(theirs)} of the benefit of {whose}."
+        )
+    return [rule, *lead] if lead else []
 
 
 def gain_bound_ratio(training: TrainingFigures) -> float | None:

@@ -42,7 +42,7 @@ class Plan:
     def changed(self) -> list[PlanRow]:
         """Largest change first."""
         rows = (row for row in self.rows if row.extra_seats)
-        return sorted(rows, key=lambda row: -abs(row.extra_seats))
+        return sorted(rows, key=lambda row: (-abs(row.extra_seats), row.extra_seats < 0))
 
     @property
     def decision(self) -> str:
@@ -70,10 +70,14 @@ class Case:
     plans: dict[str, Plan]  # by the names that downloads use
     plan: Plan
 
+    @property
+    def counts_children(self) -> bool:
+        """Whether the goal does, and not points."""
+        return self.request.objective.goal in ("places", "first_choices")
+
     def gain_column(self, header: str, cells: columns.Cells) -> columns.Column:
         """A gain in children is shown in whole ones."""
-        in_children = self.request.objective.goal in ("places", "first_choices")
-        return (columns.whole if in_children else columns.points)(header, cells)
+        return (columns.whole if self.counts_children else columns.points)(header, cells)
 
     @property
     def position(self) -> int:

@@ -76,11 +76,12 @@ class Book:
             header = self._format(**_HEADER, align="center" if column.spell else "left")
             sheet.write_string(top, position, column.header, header)
             style = self._format(num_format=column.excel_format)
+            whole = self._format(num_format="#,##0") if column.excel_format == "General" else style
             for row, cell in enumerate(column.cells, top + 1):
                 if isinstance(cell, str):
                     sheet.write_string(row, position, cell)
                 elif isinstance(cell, int | float):
-                    sheet.write_number(row, position, cell, style)
+                    sheet.write_number(row, position, cell, style if cell % 1 else whole)
 
     def content(self) -> bytes:
         self._book.close()

@@ -71,8 +71,8 @@ def test_a_backtest_sets_the_replay_beside_the_forecast():
     page = read(examples.backtest())
     assert "would have placed 88 more children; the forecast was about 120." in page.headings[0]
     placed, _, moved, *_ = (list(row.values()) for row in page.table("The forecast and the replay"))
-    assert placed[1:] == ["120 96 to 144", "88", "Below the range"]
-    assert moved[2:] == ["95", "Within the range"]
+    assert placed[1:] == ["120 96 to 144", "88", "Below"]
+    assert moved[2:] == ["95", "Within"]
     for words in (
         "4% fewer children",
         "by 27%; the forecast assumed 15%",

@@ -26,6 +26,7 @@ def test_it_gives_the_decision_its_cost_and_goal_next_year_and_the_lead_in_that_
         "8 years of 10",
         "assumed drift",
         "places about 10 more children (8 to 12), and gives about 30 more children their first",
+        "the rule brings 90% of the benefit of this plan",
     ]
     assert re.search(".*".join(map(re.escape, parts)), page(plan()).page_one)
 

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from app.reports.compose import compose
+from app.reports.content import Map, Spot
 from app.reports.maps import map_shapes
 from app.reports.workbook import report_xlsx
 from tests.reports.examples import EVERY_KIND, SCHOOLS, finished, page, plan
@@ -63,6 +64,12 @@ def test_the_map_is_to_scale():
     assert area == pytest.approx({"unmet": 400 * per_child, "added": 150 * per_child}, rel=0.02)
 
 
+def test_a_country_s_map_adds_its_schools_up_by_area():
+    spots = [Spot(i % 7, 3000 * (i % 2), 2, i % 2, "", "SN"[i % 2]) for i in range(400)]
+    labels = map_shapes(Map(spots, "Unmet", in_km=True)).labels["wide"]
+    assert [label.text for label in sorted(labels, key=lambda each: each.y)] == ["N +200", "S 400"]
+
+
 def test_a_map_says_what_it_leaves_out():
     lone = {"latitude": [1.0, None, None, None], "longitude": [0.0, None, None, None]}
     assert "leaves out 3 schools" in page(plan(), outline={"schools": SCHOOLS | lone}).text
@@ -79,7 +86,7 @@ def test_every_table_of_the_workbook_has_a_filter_and_no_empty_column(kind):
 def test_the_workbook_has_its_summary_in_cells_and_every_school():
     book = workbook(report_xlsx(finished(plan())))
     summary = {row[0]: row[1:] for row in book["Summary"].values}
-    assert summary["More children placed"] == pytest.approx((120.3, 96.24, 144.36))
+    assert summary["More children placed"] == (120, 96, 144)
     assert summary["Cost in seats"][0] == 150
     seats = {row["School"]: row["Extra seats"] for row in sheet_rows(book["Why these schools"])}
     assert seats == {"A": 100, "B": 50, "C": 0, "D": 0}

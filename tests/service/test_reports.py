@@ -125,9 +125,9 @@ def test_users_text_stays_text(api, name):
 
 
 def test_the_page_stays_short_for_25000_schools(embedded):
-    schools = [[c, 0, c % 160, c // 160] for c in range(25_000)]
+    schools = [[c, 0, c % 160, c // 160, "AB"[c >= 5000]] for c in range(25_000)]
     files = {
-        "schools": text([["school", "capacity", "x", "y"], *schools]),
+        "schools": text([["school", "capacity", "x", "y", "area"], *schools]),
         "applications": text([["student", "school", "rank"], *([s, s, 1] for s in range(9))]),
     }
     job_id = embedded.submit(
@@ -140,5 +140,6 @@ def test_the_page_stays_short_for_25000_schools(embedded):
     html = embedded.get(f"/v1/jobs/{job_id}/report.html").text
     page = Page(html)
     assert "Add 1,000 seats at 1,000 schools" in page.text.replace("add", "Add")
-    assert "970 more" in page.text
+    assert "By area, B +800 and A +200." in page.page_one
+    assert "980 more" in page.text
     assert (page.tags.count("tr") < 150, len(html) < 600_000) == (True, True)

@@ -11,7 +11,7 @@ from app.reports.plans import Case
 from app.schemas.forecast import YearChange
 from app.schemas.results import BacktestResult
 
-_WITHIN = "Within the range"
+_WITHIN = "Within"
 
 
 def _verdict(foreseen: Figure | None, actual: float) -> str | None:
@@ -19,8 +19,8 @@ def _verdict(foreseen: Figure | None, actual: float) -> str | None:
     if foreseen is None or foreseen.low is None or foreseen.high is None:
         return None
     if round(actual) < round(foreseen.low):
-        return "Below the range"
-    return "Above the range" if round(actual) > round(foreseen.high) else _WITHIN
+        return "Below"
+    return "Above" if round(actual) > round(foreseen.high) else _WITHIN
 
 
 def summary(case: Case, result: BacktestResult) -> Summary:
@@ -38,7 +38,7 @@ def summary(case: Case, result: BacktestResult) -> Summary:
             columns.text("What", words.MEASURES.values()),
             columns.whole(name.capitalize(), foreseen),
             columns.whole("Replay", happened),
-            columns.text("Verdict", map(_verdict, foreseen, happened)),
+            columns.text("Against the range", map(_verdict, foreseen, happened)),
         ],
     )
     placed = words.about_more_children(actual.placed, "no more").removeprefix("about ")

@@ -100,7 +100,7 @@ def _by_area(result: MatchResult) -> Section:
         columns.whole("Seats", (each.seats for each in areas)),
         columns.whole("Empty seats", (each.empty_seats for each in areas)),
     ]
-    note = "Worst first. A child with no area counts in that of their first choice."
+    note = "Most unplaced first. A child with no area counts in that of their first choice."
     return Section("By area", note, table, most_rows=10)
 
 

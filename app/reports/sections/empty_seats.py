@@ -27,7 +27,7 @@ def empty_seats(outline: Outline, plan: Plan, evaluation: Evaluation) -> list[Se
             [
                 *school_columns(outline, emptiest),
                 columns.whole("Seats", map(seats.get, emptiest)),
-                columns.change("Of which new", (extra.get(school) for school in emptiest)),
+                columns.change("Change in seats", (extra.get(school) for school in emptiest)),
                 columns.whole("Empty", map(empty.get, emptiest)),
             ],
             most_rows=8,

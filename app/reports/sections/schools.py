@@ -43,16 +43,26 @@ def _by_site(outline: Outline, plan: Plan) -> list[tuple[str, list[PlanRow]]]:
     return sorted(changed, key=lambda item: -abs(sum(row.extra_seats for row in item[1])))
 
 
+def _change(name: str, seats: int) -> str:
+    return f"{name}\N{NO-BREAK SPACE}{words.signed(seats)}"
+
+
 def where(outline: Outline, plan: Plan) -> str:
-    """Return the largest changes in a sentence, with one building's programmes added up."""
-    changed = _by_site(outline, plan)
+    """Return the largest changes in a sentence: by site, or by area where sites are many."""
+    changed, schools = _by_site(outline, plan), outline.schools
+    areas: Counter[str | None] = Counter()
+    for row in plan.changed:
+        areas[schools.area[schools.number[row.school]]] += row.extra_seats
+    only_adds = all(row.extra_seats > 0 for row in plan.changed)
+    if len(changed) > 3 * _MOST_NAMED and len(areas) > 1 and None not in areas and only_adds:
+        named = [_change(str(area), seats) for area, seats in areas.most_common(_MOST_NAMED)]
+        more = len(areas) - len(named)
+        return f"By area, {words.listed(named + [counted(more, 'more area')] * (more > 0))}."
     named = []
     for site, rows in changed[:_MOST_NAMED]:
         ids = [row.school for row in rows if row.extra_seats]
         name = f"{site} ({len(ids)} programmes)" if ids[1:] else labels(outline, ids)[0]
-        named.append(
-            f"{name}\N{NO-BREAK SPACE}{words.signed(sum(row.extra_seats for row in rows))}"
-        )
+        named.append(_change(name, sum(row.extra_seats for row in rows)))
     if rest := [row for _, rows in changed[_MOST_NAMED:] for row in rows if row.extra_seats]:
         named.append(counted(len(rest), "more school"))
     return f"{words.listed(named)}."
@@ -77,7 +87,7 @@ def _worth(plan: Plan, reasons: list[Reason | None]) -> list[Column]:
             "Children placed", (factor * each.placed if each else None for each in reasons)
         ),
         columns.share("Share of benefit", shares),
-        columns.share("Value for money", values),
+        columns.index("Value for money", values),
     ]
 
 
@@ -119,7 +129,7 @@ def changes(outline: Outline, case: Case) -> Section:
         if any(row.extra_seats < 0 for row in plan.changed):
             note += " A removal brings nothing by itself, but saves what its seats would cost."
     title = "Why these schools" if plan.training else "Seats by school"
-    return Section(title, note, table, relevant=len(plan.changed))
+    return Section(title, note, table, relevant=len(plan.changed), most_rows=20)
 
 
 def left_out(outline: Outline, case: Case) -> Section:
