@@ -28,7 +28,8 @@ class Connection:
                 base_url=url,
                 headers={"Authorization": f"Bearer {key}"} if key else {},
                 timeout=httpx.Timeout(900, connect=15),
-                verify=httpx.create_ssl_context(),  # SSL_CERT_FILE holds for loopback too
+                # SSL_CERT_FILE holds for loopback too.
+                verify=httpx.create_ssl_context(trust_env=url.lower().startswith("https")),
                 trust_env=not _is_loopback(httpx.URL(url).host),  # no proxy can reach that
             )
         except (httpx.InvalidURL, UnicodeError):
@@ -70,6 +71,8 @@ class Connection:
     def _no_answer(self, cause: Exception) -> SeatplanError:
         hint = "" if self._has_answered else " Is `seatplan serve` running?"
         reason = str(cause) or type(cause).__name__
+        if "CERTIFICATE_VERIFY_FAILED" in reason:
+            hint = " If your own authority signed its certificate, name that in SSL_CERT_FILE."
         return SeatplanError(f"No answer from {self._shown_url} ({reason}).{hint}")
 
 
@@ -94,7 +97,7 @@ def _refusal(response: httpx.Response) -> SeatplanError:
     except (ValueError, LookupError, TypeError, AttributeError):  # a proxy's page, perhaps
         moved = f" It points to {response.headers['location']}." if response.next_request else ""
         text = f"The answer was {response.status_code} {response.reason_phrase}.{moved}"
-        error = SeatplanError(text, {"status": response.status_code, "detail": text, "errors": []})
+        error = SeatplanError(text, {"status": response.status_code})
     if response.status_code == 401:
         text = "The service needs a valid key. Put it in SEATPLAN_API_KEY."
         return SeatplanError(text, error.problem)

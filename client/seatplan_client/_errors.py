@@ -12,7 +12,7 @@ class SeatplanError(Exception):
     def __init__(self, message: str, problem: Document | None = None) -> None:
         super().__init__(message)
         self.problem: Document = problem or {}
-        """The problem document, with its `status` and `errors`. Empty if the service sent none."""
+        """The problem document. Without one, it has only the answer's `status`, if any."""
 
 
 class OpenQuestions(SeatplanError):

@@ -19,10 +19,12 @@ class Seen(NamedTuple):
 class Proxy(ThreadingHTTPServer):
     """Each of `faults` meets one request: `LOSE_THE_ANSWER`, or a status and its headers."""
 
-    def __init__(self, service):
+    def __init__(self, service, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.service, self.faults, self.seen = service, [], []
-        self.url = f"http://127.0.0.1:{self.server_port}{PREFIX}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}{PREFIX}"
         threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
 
     def __exit__(self, *error):

@@ -1,3 +1,5 @@
+import ssl
+import subprocess
 import time
 from email.utils import formatdate
 
@@ -6,7 +8,7 @@ import pytest
 from seatplan_client import Client, SeatplanError
 from tests.client.proxy import LOSE_THE_ANSWER, PREFIX, Proxy
 from tests.support.instances import on_paper
-from tests.support.servers import free_port
+from tests.support.servers import free_port, program
 
 TABLES = {"schools": "school,capacity\nA,1", "applications": "student,school,rank\ns,A,1\nt,A,1"}
 
@@ -94,3 +96,16 @@ def test_a_proxys_own_page_gets_a_message(proxy, monkeypatch, fault, cause):
     with pytest.raises(SeatplanError, match=cause):
         Client().upload(on_paper())
     assert [each.headers["authorization"] for each in proxy.seen] == ["Bearer the-key"]
+
+
+def test_a_certificate_is_trusted_only_by_its_authority(embedded, tmp_path, monkeypatch):
+    pem = tmp_path / "own.pem"
+    options = "-x509 -newkey ed25519 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    command = [program("openssl"), "req", *options.split(), "-keyout", pem, "-out", pem]
+    subprocess.run(command, check=True, capture_output=True)
+    (tls := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(pem)
+    with Proxy(embedded, tls) as proxy:
+        with pytest.raises(SeatplanError, match="SSL_CERT_FILE"):
+            Client(proxy.url).upload(on_paper())
+        monkeypatch.setenv("SSL_CERT_FILE", str(pem))
+        assert Client(proxy.url).upload(on_paper())["students"] == 4

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+import xlsxwriter
 
 from seatplan_client import OpenQuestions, SeatplanError
 from seatplan_client._sources import sort
@@ -32,6 +33,16 @@ def places(client, instance):
 
 def test_polars_frames_need_not_be_named(client):
     assert places(client, client.upload(pl.LazyFrame(CHOICES), pl.DataFrame(SCHOOLS))) == PLACES
+
+
+def test_a_workbook_is_read_by_its_content_alone_or_beside_a_named_file(client, tmp_path):
+    for name, tables in ("both", [CHOICES, SCHOOLS]), ("form", [CHOICES]):
+        with xlsxwriter.Workbook(tmp_path / f"{name}.xlsx") as book:
+            for table in tables:
+                pl.DataFrame(table).write_excel(book)
+    pl.DataFrame(SCHOOLS).write_csv(tmp_path / "schools.csv")
+    for names in ["both.xlsx"], ["form.xlsx", "schools.csv"]:
+        assert places(client, client.upload(*(tmp_path / name for name in names))) == PLACES
 
 
 def test_pandas_frames_keep_their_ids(embedded, python_tools):

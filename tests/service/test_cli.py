@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from tests.support.instances import ENDLESS, GENERATED, on_paper
+from tests.support.instances import ENDLESS, GENERATED, on_paper, ranked
 from tests.support.servers import eventually
 from tests.support.stack import CLEAN_ENVIRONMENT, SEATPLAN
 
@@ -50,6 +50,28 @@ def test_every_kind_of_job(seatplan, tmp_path):
     assert "safest of the 4" in seatplan(
         "study market.json --budget 1 --list-limit 1 --models um,ceum"
     )
+
+
+def test_a_target_is_met_and_the_terminal_quotes_the_forecast(seatplan, tmp_path):
+    crowded = ranked(["A"] * 60 + ["BA"] * 20, {"A": 20, "B": 40})
+    (tmp_path / "crowded.json").write_text(json.dumps(crowded))
+    output = seatplan("plan crowded.json --target 10 --scenarios 8 --evaluation-scenarios 20")
+    assert "Add 10 seats at 1 school" in output
+    left = {name: round(value) for name, value in saved(tmp_path)["forecast"]["unassigned"].items()}
+    quoted = "about {expected} children left with no place (range {low} to {high}".format(**left)
+    assert quoted in " ".join(output.split())
+
+
+def test_a_match_is_checked_against_the_official_result_and_explained(seatplan, tmp_path):
+    instance = on_paper()
+    for student, school in zip(instance["students"], ["A", None, "B", None], strict=True):
+        student["assigned"] = school
+    (tmp_path / "official.json").write_text(json.dumps(instance))
+    output = seatplan("match official.json")
+    assert ("50%" in output, "explanations.csv" in output) == (True, True), output
+    assert saved(tmp_path, "differences.csv")[1:] == [["s2", "B", ""], ["s3", "", "B"]]
+    refused = [" ".join(row[:2]) for row in saved(tmp_path, "explanations.csv")[1:]]
+    assert refused == ["s2 A", "s3 A", "s3 B", "s4 B"]
 
 
 def test_jobs_are_listed_stopped_downloaded_and_deleted(seatplan, embedded, tmp_path):
