@@ -81,8 +81,7 @@ def _post(client: Client, years: dict[str, _Year], request: Request, yes: bool, 
             settings = year.settings
             if settings is None:
                 settings = {} if year.files.is_json else earlier
-                if not settings:
-                    sources.warn_of_unused_settings(year.files, year.option)
+                sources.warn_of_unused_settings(year.files, year.option)
             settings = sources.settled(client, year.files, settings, yes, out, year.option)
             ids[field] = sources.upload(client, year.files, settings, year.option)
             undo.callback(_delete, client, ids[field])
