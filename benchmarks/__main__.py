@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import country, findings, forecast, kernels, methods, operations, published
+from benchmarks import bounds, country, findings, forecast, kernels, methods, operations, published
 from solver.runtime.threads import available_cores
 
 SUITES = {
@@ -12,6 +12,7 @@ SUITES = {
     "large": published.large,
     "release": published.large_beside_the_release,
     "methods": methods.measure,
+    "bounds": bounds.measure,
     "regions": country.nine_regions,
     "country": country.whole_country,
     "forecast": forecast.measure,
@@ -21,7 +22,7 @@ SUITES = {
     "findings": findings.measure,
     "operations": operations.measure,
 }
-NEED_DATA = {"small", "large", "release", "regions", "country", "forecast", "findings"}
+NEED_DATA = {"small", "large", "release", "bounds", "regions", "country", "forecast", "findings"}
 
 
 def main():

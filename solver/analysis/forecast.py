@@ -15,6 +15,9 @@ from solver.runtime.arrays import Floats, Ints
 _TAIL = 0.1  # of the years, on each side of a range
 _LEAST_PROMISE = 0.05  # students or points; a smaller one says nothing of what is kept
 _MOST_KEPT = 1.1  # above 1 where the noise of two years wastes more seats than that of one
+# A rehearsal takes the lists' own noise for real differences, so it loses less than a real plan. On
+# Magallanes, rehearsing on a drawn year lost 10.0% where the plan for that year lost 11.8%.
+_UNDERSTATED = 1.15
 _MOSTLY = 2 / 3
 
 ALL_KEPT = np.ones(len(Effect))
@@ -33,9 +36,10 @@ def range_of(values: Floats) -> Range:
 
 
 def share_kept(promised: Floats, real: Floats) -> Floats:
-    """Return, per Effect, how much of the rehearsals' mean promise came true."""
+    """Return, per Effect, how much of a promise to expect, from the rehearsals' mean ones."""
     telling = promised > _LEAST_PROMISE
-    return np.where(telling, np.clip(real / np.where(telling, promised, 1), 0, _MOST_KEPT), 1.0)
+    lost = np.where(telling, 1 - real / np.where(telling, promised, 1), 0)
+    return np.clip(1 - np.where(lost > 0, _UNDERSTATED * lost, lost), 0, _MOST_KEPT)
 
 
 def presumed_fit(plan: Floats, rule: Floats, searched: Floats) -> float:

@@ -18,7 +18,9 @@ class Cohorts:
         self._market, self._drift, count = market, sampling.drift, market.students
         self._copies: Floats = np.ones(count)
         if sampling.rehearsal:
-            self._copies = np.bincount(rng.integers(count, size=count), self._copies, count)
+            self._copies = np.bincount(rng.integers(count, size=count), minlength=count).astype(
+                float
+            )
         growth = sampling.growth
         self._alike = not sampling.rehearsal and not isinstance(growth, np.ndarray)
         if isinstance(growth, np.ndarray):

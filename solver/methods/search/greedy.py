@@ -67,10 +67,9 @@ def _best(rating: Floats, widest: int) -> Ints:
     """Return the positions of the lowest finite ratings: as many as one step takes."""
     rated = np.flatnonzero(rating < np.inf)
     width = min(widest, len(rated) // _SCHOOLS_PER_RUN)
-    if width <= 1:
-        return rated[[np.argmin(rating[rated])]] if len(rated) else rated
-    rated = rated[rating[rated] <= np.partition(rating[rated], width)[width]]
-    return rated[np.argsort(rating[rated], kind="stable")[:width]]
+    if width > 1:
+        rated = rated[rating[rated] <= np.partition(rating[rated], width)[width]]
+    return rated[np.argsort(rating[rated], kind="stable")[: max(width, 1)]]
 
 
 def shed(run: Run, schools: Ints, spared: int) -> bool:
