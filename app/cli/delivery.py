@@ -42,7 +42,7 @@ def _print(job: JobOut, result: AnyResult, names: dict[str, str]) -> None:
     _print_changes(result, names)
     for caveat in summary.caveats:
         out.print(f"\nKeep in mind: {plain(caveat)}")
-    for warning in result.warnings:
+    for warning in summary.other_warnings:
         out.print(f"\nWarning: {plain(warning)}")
 
 

@@ -23,6 +23,8 @@ _BY_CODE = {
     " year’s lists then say little about the next, and even the forecast may flatter the plan.",
     "evaluation_stopped": "The job was stopped during its simulations, so the figures are rough.",
     "search_unfinished": "A search ended while it was still improving, so a better plan may exist.",
+    "overfitted": "A plan fits the years that it was made for too closely. Planning on more"
+    " simulated years may give a better one.",
     "rule_overridden": "At some schools, the data’s own limits or prices replace the job’s.",
     "unused_tag": "Seats are reserved for a tag that no child has. It may be misspelt.",
     "list_limit_never_binds": "Every family can list all its schools, so being strategic changes"
@@ -38,6 +40,20 @@ _BY_CODE = {
     "lottery_not_given": "The official lottery numbers were not given, so some differences from the"
     " official result are only another draw.",
 }
+# Page one says these from the figures, and their own texts quote simulated means.
+_FROM_THE_FIGURES = {
+    *("search_stopped", "time_limit", "no_forecast", "not_evaluated", "seats_stay_empty"),
+    *("negative_gain", "uncertain_gain", "target_not_reached", "no_tradeoff"),
+    *("rule_gains_more", "rule_places_more", "rule_more_first_choices"),
+}
+# Their own texts name the school, tag or setting to mend, which the caveat does not.
+_WITH_DETAILS = {"rules_broken", "missing_prices", "large_growth", "rule_overridden", "unused_tag"}
+
+
+def other_warnings(result: AnyResult) -> list[str]:
+    """Return the warnings that say more than page one."""
+    said = (_FROM_THE_FIGURES | set(_BY_CODE)) - _WITH_DETAILS
+    return [each.text for each in result.notices if each.code not in said]
 
 
 def caveats(case: Case, result: AnyResult) -> list[str]:
@@ -47,14 +63,13 @@ def caveats(case: Case, result: AnyResult) -> list[str]:
 
 
 def _of_the_search(case: Case) -> Iterator[str]:
-    reasons = {plan.training.stop_reason for plan in case.plans.values() if plan.training}
     which = "The search" if len(case.plans) == 1 else "At least one search"
-    if "stopped_by_user" in reasons:
+    if case.was_stopped:
         yield (
             f"{which} was stopped early, so its plan may be poor, and comparisons with it mislead."
             " Run it to the end before you decide."
         )
-    elif "time_limit" in reasons:
+    elif "time_limit" in case.stop_reasons:
         yield f"{which} ran out of time, so a better plan may exist."
 
 

@@ -30,6 +30,23 @@ def figure(source: Range | Estimate) -> Figure:
     return Figure(value, source.low, source.high)
 
 
+def span(figure: Figure) -> str:
+    """Return the range in whole children, with "more" and "fewer" if it reaches below zero."""
+    if figure.low is None or figure.high is None:
+        return ""
+    if round(figure.low) == round(figure.high) == round(figure.value):
+        return ""
+    if round(figure.low) < 0 and round(figure.high) <= 0:
+        return f"{words.whole(-figure.high)} to {words.more(figure.low)}"
+    if round(figure.low) < 0:
+        return f"{words.more(figure.low)} to {words.more(figure.high)}"
+    return f"{words.whole(figure.low)} to {words.whole(figure.high)}"
+
+
+def spanned(text: str, figure: Figure) -> str:
+    return f"{text} ({span(figure)})" if span(figure) else text
+
+
 @dataclass(frozen=True)
 class Column:
     header: str

@@ -104,6 +104,8 @@ def _with_the_data(summary: Summary, finished: Finished, case: Case) -> Summary:
         caveats.append(
             f"The data raised {counted(len(notes), 'warning')}; see “How the data was read”."
         )
+    if more := [each for each in summary.other_warnings if each not in outline.assumptions]:
+        caveats.append(f"See also {counted(len(more), 'warning')} in the appendix.")
     return replace(summary, facts=facts, caveats=caveats)
 
 

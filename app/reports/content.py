@@ -52,7 +52,7 @@ class Map:
 
 @dataclass(frozen=True)
 class Section:
-    title: str  # at most 31 characters, since it names a sheet too
+    title: str  # it names a sheet too, so none of []:*?/\ may stand in it
     note: str = ""
     columns: list[Column] = field(default_factory=list)
     chart: Bars | Curve | Map | None = None
@@ -109,6 +109,7 @@ class Summary:
     table: Section | None = None
     against_rule: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
+    other_warnings: list[str] = field(default_factory=list)
 
     @property
     def paragraphs(self) -> list[str]:

@@ -3,12 +3,12 @@
 from app.errors import counted
 from app.planning.inputs import models_of
 from app.reports import budget, columns, words
-from app.reports.columns import Column, Figure
+from app.reports.columns import Column, Figure, span
 from app.reports.content import KeyFigure, Summary
+from app.reports.lead import bound, lead_over_rule
 from app.reports.outlook import Outlook
 from app.reports.plans import Case, Plan
 from app.schemas.requests import AnyJob, EvaluateJob
-from app.schemas.results import TrainingFigures
 from solver.model.problem import Goal
 
 _AIMS: dict[Goal, str] = {
@@ -29,7 +29,7 @@ _MOST_WEIGHTS = 4
 def plan_summary(case: Case, whose: str = "this plan") -> Summary:
     """`whose` names the plan, where the page has several."""
     plan, outlook = case.plan, case.plan.outlook
-    lead = _lead(case, whose) + _bound(plan, whose)
+    lead = lead_over_rule(case, whose) + bound(plan, whose)
     return Summary(
         headline=words.sentence(plan.decision),
         facts={"Cost": cost(plan, case.unit), "Goal": goal(case.request)} | families(case.request),
@@ -70,8 +70,8 @@ def cost(plan: Plan, unit: budget.Unit) -> str:
     elif unit == "classes" and len(sizes) == 1 and plan.spent:
         text += f" of {words.whole(sizes.pop())} seats"
     if plan.spent < 0:
-        text = f"None: it frees {text}"
-    elif any(row.extra_seats < 0 for row in plan.changed):
+        return f"None: it frees {text}{', and leaves the budget unspent' * bool(plan.budget)}."
+    if any(row.extra_seats < 0 for row in plan.changed):
         text += ", net of what the removed seats save"
     if plan.budget is None:
         return f"{text}."
@@ -113,23 +113,6 @@ def families(request: AnyJob) -> dict[str, str]:
     return {"Families": " ".join([habit, *limit(request)])}
 
 
-def span(figure: Figure) -> str:
-    """Return the range in whole children, with "more" and "fewer" if it reaches below zero."""
-    if figure.low is None or figure.high is None:
-        return ""
-    if round(figure.low) == round(figure.high) == round(figure.value):
-        return ""
-    if round(figure.high) < 0:
-        return f"{words.whole(-figure.high)} to {words.more(figure.low)}"
-    if round(figure.low) < 0:
-        return f"{words.more(figure.low)} to {words.more(figure.high)}"
-    return f"{words.whole(figure.low)} to {words.whole(figure.high)}"
-
-
-def spanned(text: str, figure: Figure) -> str:
-    return f"{text} ({span(figure)})" if span(figure) else text
-
-
 def _key_figures(outlook: Outlook, changes: bool) -> list[KeyFigure]:
     def key(figure: Figure, phrase: str, is_change: bool, *notes: str) -> KeyFigure:
         count = round(figure.value)
@@ -164,59 +147,4 @@ def outlook_columns(plans: list[Plan]) -> list[Column]:
         ),
         columns.whole("Move up", (it.improving if it else None for it in outlooks)),
         columns.whole("Left with no place", (it.unassigned if it else None for it in outlooks)),
-    ]
-
-
-def _lead(case: Case, whose: str) -> list[str]:
-    plan, outlook = case.plan, case.plan.outlook
-    if not outlook or not outlook.rule or not outlook.advantage:
-        return []
-    thumb = plan.evaluation.rules_of_thumb.get(outlook.rule) if plan.evaluation else None
-    if thumb and not thumb.plan:
-        idle = "A rule of thumb would change nothing here, so there is no lead to report."
-        return [idle] if plan.changed else []
-    spends = ""
-    if thumb and thumb.spent != plan.spent:
-        spends = f", and spends {budget.amount(thumb.spent, case.unit)}"
-    what = "the same cost" if plan.budget is None else "the budget"
-    rule = (
-        f"The better of two rules of thumb shares out {what} in proportion to"
-        f" {words.RULES[outlook.rule]}{spends}."
-    )
-    placed, first = outlook.advantage_placed, outlook.advantage_first_choices
-    lead = []
-    if placed and first:  # release 1.0.0 compared the gain alone
-        places = spanned(words.about_more_children(placed.value, "about as many"), placed)
-        firsts = f"{words.about_more_children(first.value, 'about as many')} their first choice"
-        lead.append(
-            f"Compared with that, {whose} places {places}, and gives {spanned(firsts, first)}."
-        )
-    theirs = columns.ratio(outlook.gain.value - outlook.advantage.value, outlook.gain.value)
-    if theirs is not None and theirs >= 0 and (not lead or not case.counts_children):
-        lead.append(
-            f"By the goal, the rule brings {words.percent(theirs)} of the benefit of {whose}."
-        )
-    return [rule, *lead] if lead else []
-
-
-def gain_bound_ratio(training: TrainingFigures) -> float | None:
-    gain = training.baseline_objective - training.objective
-    if training.gain_bound_ratio is None and training.lower_bound is not None and gain > 0:
-        return (training.baseline_objective - training.lower_bound) / gain  # stored by 1.0.0
-    return training.gain_bound_ratio
-
-
-def _bound(plan: Plan, whose: str) -> list[str]:
-    """A bound holds in training, so it would mislead beside a rule that does better next year."""
-    training, is_beaten = plan.training, plan.outlook and plan.outlook.is_beaten
-    if training is None or is_beaten or not plan.changed:
-        return []
-    years = "one year" if training.scenarios == 1 else "years"
-    basis = f"By its goal, and in the {years} simulated for planning,"
-    if training.stop_reason == "optimal":
-        return [f"{basis} it is proved that no allowed plan does better."]
-    if (ratio := gain_bound_ratio(training)) is None:
-        return []
-    return [
-        f"{basis} no allowed plan gains more than {words.times(ratio)} times as much as {whose}."
     ]

@@ -25,6 +25,7 @@ from app.schemas.results import (
 )
 from app.store.result_rows import headline_plan
 from solver.model.problem import Model, Training
+from solver.runtime.control import StopReason
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,14 @@ class Case:
     unit: Unit
     plans: dict[str, Plan]  # by the names that downloads use
     plan: Plan
+
+    @property
+    def stop_reasons(self) -> set[StopReason | None]:
+        return {plan.training.stop_reason for plan in self.plans.values() if plan.training}
+
+    @property
+    def was_stopped(self) -> bool:
+        return "stopped_by_user" in self.stop_reasons
 
     @property
     def counts_children(self) -> bool:

@@ -10,6 +10,7 @@ from app.reports.columns import Column
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#EEF4FB", "text_wrap": True, "valign": "bottom"}
 _PROSE = {"text_wrap": True, "valign": "top"}
 _WIDEST = 100  # characters
+_LONGEST_NAME = 31  # of a sheet, in Excel
 _LINE = 15  # points
 
 
@@ -66,7 +67,7 @@ class Book:
             across(row, 1, text, 66)
 
     def _sheet(self, name: str) -> Any:
-        sheet = self._book.add_worksheet(name)
+        sheet = self._book.add_worksheet(name[:_LONGEST_NAME])
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         return sheet

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from app.reports.caveats import caveats
+from app.reports.caveats import caveats, other_warnings
 from app.reports.content import Summary
 from app.reports.kinds import backtest, evaluate, match, plan, study, sweep, tradeoff
 from app.reports.plans import Case, case_of
@@ -17,7 +17,9 @@ def summarize(job: JobOut, result: results.AnyResult) -> Summary:
 
 def summary_of(case: Case, result: results.AnyResult) -> Summary:
     own = _by_kind(case, result)
-    return replace(own, caveats=[*caveats(case, result), *own.caveats])
+    return replace(
+        own, caveats=[*caveats(case, result), *own.caveats], other_warnings=other_warnings(result)
+    )
 
 
 def _by_kind(case: Case, result: results.AnyResult) -> Summary:

@@ -48,6 +48,19 @@ def test_a_trade_off_leads_with_its_balanced_plan():
     assert "95% of the best gain in rank and 96% of the most children placed" in page_one
 
 
+def test_a_flat_trade_off_is_called_flat():
+    finished = examples.tradeoff()
+    assert "little to trade" not in read(finished).page_one
+    finished.result.points[0].forecast.placed.expected = 126
+    assert "little to trade" in read(finished).page_one
+
+
+def test_a_stopped_study_gives_no_answer():
+    finished = examples.study()
+    finished.result.details["um"]["average"].training.stop_reason = "stopped_by_user"
+    assert "cannot say which plan is safest" in read(finished).headings[0]
+
+
 def test_a_comparison_names_a_winner_only_if_there_is_one():
     page_one = read(examples.comparison()).page_one
     assert "“ours” gains most" in page_one

@@ -83,6 +83,7 @@ def test_a_terminal_names_the_unit_only_where_it_can_know_it():
         (plan(), {"behavior": {"model": "ieum", "list_limit": 2}}, "Taken to be cautious"),
         (plan() | warned("lists_taken_as_sincere"), {}, "true and whole preferences"),
         (plan() | warned("search_unfinished"), {}, "still improving"),
+        (plan() | warned("uncoded"), {}, "See also 1 warning in the appendix"),
         (plan(), {"outline": {"secured": 7}}, "seats include those of children who already"),
         (plan(), {"notes": ["Row 9 was left out."]}, "The data raised 1 warning"),
     ],
@@ -91,6 +92,12 @@ def test_a_terminal_names_the_unit_only_where_it_can_know_it():
 def test_it_says_what_a_believer_must_know_and_only_then(result, request_, expected):
     assert expected in page(result, **request_).page_one
     assert expected not in page(plan()).page_one
+
+
+def test_a_terminal_gets_only_the_warnings_that_add_something():
+    codes = ["time_limit", "no_effect", "strict_priorities", "unused_tag"]
+    job = finished(plan() | {"warnings": codes, "warning_codes": codes})
+    assert summarize(job.job, job.result).other_warnings == ["no_effect", "unused_tag"]
 
 
 def test_a_target_is_reported_as_reached_on_average_or_as_missed():

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -75,9 +76,14 @@ def test_a_map_says_what_it_leaves_out():
     assert "leaves out 3 schools" in page(plan(), outline={"schools": SCHOOLS | lone}).text
 
 
+@pytest.mark.parametrize("forecast", [True, False])
 @pytest.mark.parametrize("kind", EVERY_KIND)
-def test_every_table_of_the_workbook_has_a_filter_and_no_empty_column(kind):
-    _, *tables = workbook(report_xlsx(EVERY_KIND[kind]()))
+def test_every_table_of_the_workbook_has_a_filter_and_no_empty_column(kind, forecast):
+    job = EVERY_KIND[kind]()
+    if not forecast:
+        document = job.result.model_dump_json().replace('"forecast"', '"left out"')
+        job = replace(job, result=job.result.model_validate_json(document))
+    _, *tables = workbook(report_xlsx(job))
     for sheet in tables:
         assert sheet.auto_filter.ref == sheet.dimensions
         assert all(any(c.value is not None for c in cells[1:]) for cells in sheet.columns)

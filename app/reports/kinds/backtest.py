@@ -29,11 +29,12 @@ def summary(case: Case, result: BacktestResult) -> Summary:
         return page
     foreseen = [getattr(outlook, name) if outlook else None for name in words.MEASURES]
     happened = [getattr(actual, name) for name in words.MEASURES]
+    ranges = " The forecast’s ranges hold in 8 years of 10." * has_forecast(case)
     name = "forecast" if has_forecast(case) else "simulated mean"
     table = Section(
-        f"The {name} and the replay" if outlook else "The replay",
+        "The forecast and the replay" if has_forecast(case) else "The replay",
         "In children. The plan was made on the first year’s lists alone, and replayed on the next"
-        " year’s. Small figures are the range of 8 years in 10.",
+        f" year’s.{ranges}",
         [
             columns.text("What", words.MEASURES.values()),
             columns.whole(name.capitalize(), foreseen),

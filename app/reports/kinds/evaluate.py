@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from app.reports import budget, columns, words
-from app.reports.columns import Figure, figure
+from app.reports.columns import Figure, figure, spanned
 from app.reports.content import Section, Summary
-from app.reports.page_one import has_forecast, outlook_columns, plan_summary, spanned, table_note
+from app.reports.page_one import has_forecast, outlook_columns, plan_summary, table_note
 from app.reports.plans import Case, Plan
 from app.schemas.results import Difference, EvaluateResult
 

@@ -13,8 +13,7 @@ def summary(case: Case, result: PlanResult) -> Summary:
     page, target = plan_summary(case), result.target
     if target is None:
         none = "The search found no change that helps, within this budget and these rules."
-        stopped = result.training.stop_reason == "stopped_by_user"
-        return page if case.plan.changed or stopped else replace(page, answer=[none])
+        return page if case.plan.changed or case.was_stopped else replace(page, answer=[none])
     wanted = words.children(target.placed, "more")
     if target.reached:
         answer = (

@@ -13,6 +13,8 @@ from app.reports.plans import Case, study_label
 from app.schemas.results import StudyResult
 from solver.model.problem import Model, Training
 
+_STOPPED = "The study was stopped early, so it cannot say which plan is safest."
+
 
 def _loss(result: StudyResult, model: Model, training: Training, actual: Model) -> float | None:
     """Return the share of the right plan's gain that this plan misses."""
@@ -68,7 +70,11 @@ def summary(case: Case, result: StudyResult) -> Summary:
         f"The safest of the {len(case.plans)} plans is the one made for"
         f" {words.BEHAVIORS[robust.model]} families{average}: {case.plan.decision}."
     )
-    if len(models) == 1:
+    if case.was_stopped:
+        answer = (
+            f"Among the unfinished plans, the one that looks safest is to {case.plan.decision}."
+        )
+    elif len(models) == 1:
         answer += " No other behavior was studied."
     else:
         loses = _loses(_worst(result, robust.model, robust.training), True)
@@ -76,8 +82,8 @@ def summary(case: Case, result: StudyResult) -> Summary:
     habits = (f"{words.BEHAVIORS[m].capitalize()} ones {words.HABITS[m]}." for m in models)
     return replace(
         page,
-        headline=_headline(result),
-        caveats=_doubts(result),
+        headline=_STOPPED if case.was_stopped else _headline(result),
+        caveats=[] if case.was_stopped else _doubts(result),
         answer=[answer],
         facts=page.facts | {"Families": " ".join([*habits, *limit(case.request)])},
         figures_title=f"{page.figures_title}, if families are {words.BEHAVIORS[robust.model]}",

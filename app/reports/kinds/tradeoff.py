@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from app.reports import budget, columns, words
+from app.reports import columns, words
 from app.reports.content import Curve, Section, Summary
 from app.reports.page_one import outlook_columns, plan_summary, table_note, weights
 from app.reports.plans import Case
@@ -51,9 +51,8 @@ def summary(case: Case, result: TradeoffResult) -> Summary:
     answer = []
     if placed := [plan.outlook.placed.value for plan in plans if plan.outlook]:
         answer.append(
-            f"For {budget.amount(chosen.budget or 0, case.unit)}, the plan for best ranks places"
-            f" {words.about_more_children(placed[0])}, and the plan for most places"
-            f" {words.about_more_children(placed[-1])}."
+            f"The plan made for the best ranks places {words.about_more_children(placed[0])}."
+            f" The one made to place the most children places about {words.more(placed[-1])}."
         )
     if places[0] and places[0] >= _NEARLY_ALL:
         answer.append("So there is little to trade: the best ranks cost hardly any places.")

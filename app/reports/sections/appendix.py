@@ -4,7 +4,7 @@ from app.planning.defaults import samples_training
 from app.planning.inputs import budgets_of, models_of
 from app.reports import columns, words
 from app.reports.content import Finished, Section
-from app.reports.page_one import gain_bound_ratio
+from app.reports.lead import gain_bound_ratio
 from app.reports.plans import Case
 from app.schemas.evaluation import Evaluation
 from app.schemas.requests import Objective
