@@ -159,6 +159,33 @@ def test_a_run_is_found_by_an_old_bookmark_stopped_and_deleted(user, page, embed
     assert embedded.get(f"/v1/jobs/{job_id}").status_code == 404
 
 
+def test_the_runs_of_a_deleted_data_set_still_open(user, page, embedded):
+    instance_id = embedded.store(VILLAGE)
+    job = embedded.ended(embedded.submit(instance_id=instance_id, budget=1))
+    user.open(f"/data/{instance_id}")
+    expect(user.figure("Children with no place")).to_have_text("4")
+    user.click("Delete this data set")
+    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    page.wait_for_url("**/#/")
+    left = embedded.get("/v1/jobs", params={"instance_id": instance_id}).json()["items"]
+    assert [each["id"] for each in left] == [job["id"]]
+    user.open(f"/run/{job['id']}")
+    user.sees("Deleted data set")
+    expect(user.row("Schools", "Ash").last).to_have_text("+1")
+
+
+def test_on_a_phone_no_table_is_cut_at_the_edge(user, page, embedded):
+    plans = {f"Plan number {i}": {"A": 1000 * i} for i in range(1, 7)}
+    job = embedded.submit(kind="evaluate", instance_id=embedded.store(VILLAGE), plans=plans)
+    page.set_viewport_size({"width": 320, "height": 600})
+    user.open(f"/run/{job}")
+    user.sees("+6,000")
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('html, .scroll')]"
+        ".every(each => each.scrollWidth <= each.clientWidth)"
+    )
+
+
 def test_a_long_table_is_searched_sorted_and_paged(user, page, embedded):
     schools = [{"id": f"{c}", "name": f"École {c}", "capacity": c} for c in range(1, 26)]
     students = [{"id": "s", "options": [{"school": "1"}]}]

@@ -97,6 +97,10 @@ def test_a_plan_of_ones_own_is_read_from_a_workbook_or_pasted(user, page, embedd
     rows = [["Building programme"], [], ["School", "Now", "Then"], ["birch  cafe", 1, 4]]
     user.choose_files({"ours.xlsx": workbook(*rows, ["constructor", 9, 7], ["Total", 10, 11])})
     user.field("Numbers stand in").select_option(label="Then")
+    user.field("The numbers are").select_option(label="Extra classes")
+    user.field("Seats in a class").focus()
+    page.keyboard.type("25")
+    user.sees("Add 275 seats at 2 schools")
     user.field("The numbers are").select_option(label="All seats, with the new ones")
     page.reload()
     user.sees("Add 3 seats at 1 school and remove 2 seats at 1 school")

@@ -8,7 +8,7 @@ import { problemBox } from "../lib/problems.js";
 import { dataTable, plainTable } from "../lib/table.js";
 import { runColumn, statusColumn } from "../run/list.js";
 import { nameOf } from "./set.js";
-import { isStanding } from "./standing.js";
+import { isAuxiliary } from "./standing.js";
 
 const TOWN = "static/examples/town";
 
@@ -71,7 +71,7 @@ function dataSets(instances) {
 export async function homeView({ signal }) {
   const [instances, jobs] = await Promise.all([everyItem("v1/instances", {}, signal), get("v1/jobs?limit=30", signal)]);
   const names = new Map(instances.map((each) => [each.id, nameOf(each)]));
-  const runs = jobs.items.filter((job) => !isStanding(job)).slice(0, 8);
+  const runs = jobs.items.filter((job) => !isAuxiliary(job)).slice(0, 8);
   const data = (job) => link(`#/data/${job.instance_id}/runs`, names.get(job.instance_id) ?? "No longer stored");
   const columns = [runColumn, { title: "Data set", text: true, minor: true, cell: data }, statusColumn];
   return [

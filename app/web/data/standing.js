@@ -2,13 +2,15 @@
 
 import { call, ended, everyItem, post, resultOf } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
-import { button, disclosure, fill, h, heading, link, list } from "../lib/dom.js";
+import { button, fill, h, heading, link } from "../lib/dom.js";
 import { dropDrafts } from "../lib/drafts.js";
 import { checkbox } from "../lib/fields.js";
 import { children, counted, when } from "../lib/format.js";
 import { cautions, problemBox } from "../lib/problems.js";
 import { warningsOf } from "../lib/words.js";
 import { matchFigures } from "../run/match.js";
+import { loadReport } from "../run/report.js";
+import { isTrial } from "../run/trial.js";
 import { dataSet, framed } from "./set.js";
 
 const NAME = "Where things stand";
@@ -19,7 +21,8 @@ function changesNothing({ kind, request }) {
   return kind === "match" && !Object.keys(plan).length && !reserves && !order && !behavior.list_limit && !request.seed;
 }
 
-export const isStanding = (job) => job.name === NAME && changesNothing(job);
+// Whether the page posted a job for itself. Lists of runs leave these out.
+export const isAuxiliary = (job) => (job.name === NAME && changesNothing(job)) || isTrial(job);
 
 async function standing(data, signal) {
   const matches = await everyItem("v1/jobs", { instance_id: data.id, kind: "match" }, signal);
@@ -45,7 +48,7 @@ async function remove(data) {
   const jobs = await everyItem("v1/jobs", { instance_id: data.id });
   await call("DELETE", `v1/instances/${data.id}`);
   dropDrafts(data.id);
-  for (const job of jobs.filter((each) => each.permissions.change && (withRuns || isStanding(each)))) {
+  for (const job of jobs.filter((each) => each.permissions.change && (withRuns || isAuxiliary(each)))) {
     await call("DELETE", `v1/jobs/${job.id}`);
     dropDrafts(job.id);
   }
@@ -61,6 +64,7 @@ export async function standingView({ id, signal }) {
   const report = h("span");
   standing(data, signal).then((found) => {
     if (!found) return fill(body, h("p.note", "The figures appear once a planner has opened this data set."));
+    loadReport(found.job, signal).catch(() => {}); // without it, the page itself prints
     fill(report, h("a.button", { href: `#/run/${found.job.id}?view=report` }, "Report"));
     fill(body, matchFigures(data, found.job, found.result, cautions([instance, found.result].flatMap((each) => warningsOf(each)))));
   }).catch((error) => fill(body, problemBox().show(error)));
@@ -71,7 +75,6 @@ export async function standingView({ id, signal }) {
       h("p.actions", report, data.mayRun && h("a.button.primary", { href: `#/data/${id}/ask` }, "Make a plan"))),
     body,
     h("footer",
-      data.understood.length > 0 && disclosure("How the files were read", () => list(data.understood)),
       h("p.actions.note", `Added ${when(instance.created_at)}`,
         instance.permissions.change && button("Delete this data set", problems.guard(() => remove(data)), "link")),
       problems));

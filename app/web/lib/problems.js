@@ -45,5 +45,5 @@ export function problemBox(inWords = describe) {
 export function cautions(lines, open) {
   const warnings = [...new Set(lines)];
   const title = warnings.length > 1 ? `Keep in mind (${warnings.length})` : "Keep in mind";
-  return warnings.length > 0 && h("div.cautions", disclosure(title, () => list(warnings), open ?? warnings.length < 3));
+  return warnings.length > 0 && h("div.cautions", disclosure(title, () => list(warnings), open ?? warnings.length < 5));
 }

@@ -42,11 +42,12 @@ export async function ownPlanView({ id, signal, refresh }) {
   const draft = readDraft(`${id} own`) ?? { against: runs[0]?.id };
   const [body, problems, unread] = [h("div"), problemBox((fault) => faultInWords(fault, data)), problemBox()];
   const form = controls(draft, (path) => {
+    draft.isSetByHand ||= path.startsWith("reading.");
     keepDraft(`${id} own`, draft);
     if (path === "rows" || path.startsWith("reading.")) show();
   });
   const take = (rows) => {
-    draft.reading = guess(rows, data);
+    if (!draft.isSetByHand) draft.reading = guess(rows, data);
     form.write("rows", rows);
   };
   const clear = () => {
@@ -87,6 +88,7 @@ export async function ownPlanView({ id, signal, refresh }) {
   const open = ([file]) => unread.guard(async () => {
     const rows = await rowsOfFile(file, data);
     pasted.value = draft.text = "";
+    draft.isSetByHand = false;
     take(rows);
   })();
   show();

@@ -1,7 +1,7 @@
 // The runs of one data set, from which some are picked to compare.
 
 import { dataSet, framed } from "../data/set.js";
-import { isStanding } from "../data/standing.js";
+import { isAuxiliary } from "../data/standing.js";
 import { everyItem } from "../lib/api.js";
 import { button, h, heading, link } from "../lib/dom.js";
 import { keepDraft, readDraft } from "../lib/drafts.js";
@@ -27,7 +27,7 @@ export const statusColumn = {
 
 export async function runsView({ id, signal }) {
   const [data, jobs] = await Promise.all([dataSet(id, signal), everyItem("v1/jobs", { instance_id: id }, signal)]);
-  const rows = jobs.filter((job) => !isStanding(job));
+  const rows = jobs.filter((job) => !isAuxiliary(job));
   const hasPlans = (job) => job.status === "succeeded" && job.kind !== "match";
   const chosen = new Set(readDraft(`${id} compare`)?.filter((each) => rows.some((job) => job.id === each)));
   const open = () => (location.hash = `/data/${id}/compare?${new URLSearchParams([...chosen].map((each) => ["run", each]))}`);

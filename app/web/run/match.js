@@ -1,7 +1,7 @@
 // One round of admissions: who has no place, where seats stay empty, and which schools are crowded.
 
 import { schoolColumn, schoolWords, distinct } from "../data/set.js";
-import { disclosure, figure, h, measured, section } from "../lib/dom.js";
+import { disclosure, figure, h, list, measured, section } from "../lib/dom.js";
 import { select, valueAt } from "../lib/fields.js";
 import { amount, children, largest, percent, sum, whole } from "../lib/format.js";
 import { dataTable } from "../lib/table.js";
@@ -81,6 +81,7 @@ export function matchFigures(data, job, result, notes) {
     data.secured > 0 && h("p.note",
       `Seats include those of the ${children(data.secured)} with a secured place. `,
       result.above_capacity > 0 && `${whole(result.above_capacity)} of them stay above capacity.`),
+    data.instance && data.instance.demand !== "ranked_lists" && h("p.note", "This data set has utilities in place of lists, so these figures are for one average year."),
     notes,
     result.official && officialCheck(job, result.official),
     result.areas?.length > 0 && areas(result.areas),
@@ -88,6 +89,7 @@ export function matchFigures(data, job, result, notes) {
     h("div.more",
       result.tags?.length > 0 && disclosure("By group", () => tags(result.tags)),
       result.reserves?.length > 0 && disclosure("Reserved seats", () => reserves(data, result.reserves)),
-      data.instance && job.links.assignments_csv && disclosure("Explain a child’s placement", () => childLookup(data, job))),
+      data.instance && job.links.assignments_csv && disclosure("Explain a child’s placement", () => childLookup(data, job)),
+      data.understood.length > 0 && disclosure("How the files were read", () => list(data.understood))),
   ];
 }

@@ -1,6 +1,6 @@
 // The effect of an edit, beside the original. Each is an `evaluate` job, removed once it is read.
 
-import { call, ended, pause, post, resultOf } from "../lib/api.js";
+import { call, ended, everyItem, pause, post, resultOf } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { amount, asName, cost, rounded, signed, span, sum, whole } from "../lib/format.js";
 import { problemBox } from "../lib/problems.js";
@@ -11,11 +11,22 @@ import { effectInWords } from "./summary.js";
 
 const TYPING = 250; // milliseconds without a key before an edit is tested
 const OF_THE_EDIT = ["rules_broken", "seats_stay_empty"];
+const NAME = "Unsaved edit of ";
+const ABANDONED = 600_000; // milliseconds after its end
+
+export const isTrial = (job) => job.kind === "evaluate" && Boolean(job.name?.startsWith(NAME));
 
 async function discard(job) {
-  const ignore = () => {}; // it may have ended meanwhile; at worst it stays among the runs
+  const ignore = () => {}; // it may have ended meanwhile, and a later sweep gets what stays
   if (!job.finished_at) await call("POST", `v1/jobs/${job.id}/cancel`).catch(ignore);
   await call("DELETE", `v1/jobs/${job.id}`).catch(ignore);
+}
+
+// A tab that was closed in the middle of a trial leaves its job behind.
+async function sweep(data, signal) {
+  const jobs = await everyItem("v1/jobs", { instance_id: data.id, kind: "evaluate" }, signal).catch(() => []);
+  const isLeft = (job) => job.finished_at && Date.now() - new Date(job.finished_at) > ABANDONED;
+  for (const job of jobs) if (isTrial(job) && isLeft(job) && job.permissions.change) await discard(job);
 }
 
 async function evaluated(request, signal) {
@@ -68,12 +79,13 @@ export function trial(data, plan, leaving) {
     if (!body.querySelector("table")) fill(body, h("p.waiting", "Testing your edit…"));
     await pause(TYPING);
     if (signal.aborted) return;
-    const request = evaluation(data, plan.request, asName(`Unsaved edit of ${plan.name}`), [["Edited", seats], ["Original", plan.seats]]);
+    const request = evaluation(data, plan.request, asName(NAME + plan.name), [["Edited", seats], ["Original", plan.seats]]);
     const shown = await evaluated(request, signal).then((result) => comparison(plan, seats, result)).catch((error) => problemBox().show(error));
     if (signal.aborted) return;
     body.ariaBusy = "false";
     fill(body, shown);
   }
 
+  sweep(data, leaving);
   return { node: [h("h3", "Try a change"), body], test };
 }
