@@ -111,7 +111,7 @@ def test_ctrl_c_keeps_the_best_plan(seatplan, embedded, tmp_path):
     ("line", "cause"),
     [
         ("plan missing.json --budget 1", "no file or folder missing.json"),
-        ("plan paper.json --budget 1 --behavior ceum", "/behavior/model"),
+        ("plan paper.json --budget 1 --goal best", "/objective/goal"),
         ("plan . --budget 1", "schools.csv, row 2, column capacity"),
         ("plan paper.json --budget 1 --out .", "plan.csv is yours"),
         ("match paper.json --plan plan.csv", "row 2: new_capacity is not"),
