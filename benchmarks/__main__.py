@@ -3,7 +3,17 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import bounds, country, findings, forecast, kernels, methods, operations, published
+from benchmarks import (
+    bounds,
+    country,
+    findings,
+    forecast,
+    kernels,
+    methods,
+    operations,
+    published,
+    uploads,
+)
 from solver.runtime.threads import available_cores
 
 SUITES = {
@@ -20,6 +30,7 @@ SUITES = {
     "million": country.a_million_students,
     "study": findings.full_study,
     "findings": findings.measure,
+    "uploads": uploads.measure,
     "operations": operations.measure,
 }
 NEED_DATA = {"small", "large", "release", "bounds", "regions", "country", "forecast", "findings"}

@@ -13,7 +13,7 @@ from app.api.downloads import CSV, attachment, download
 from app.api.problems import documented
 from app.caller import Caller
 from app.errors import Refused, quoted, refuse
-from app.planning.parts import unevaluated
+from app.planning.results import unevaluated
 from app.reports.content import Finished
 from app.reports.csv_text import csv_text
 from app.reports.html import REPORT_POLICY, report_html

@@ -5,7 +5,7 @@ from typing import Literal
 
 from app.instance import Outline
 from app.planning.inputs import job_rules
-from app.planning.parts import heading
+from app.planning.results import heading
 from app.reports import words
 from app.schemas.requests import AnyJob, BudgetUnit
 from app.schemas.results import PlanRow

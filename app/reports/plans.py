@@ -141,4 +141,5 @@ def _plans(result: AnyResult, budget: float | None) -> dict[str, Plan]:
             }
             name, evaluation = headline_plan(result), result.robust_evaluation
             outlook = outlook_of(result, evaluation)
-            return plans | {name: replace(plans[name], evaluation=evaluation, outlook=outlook)}
+            safest = replace(plans[name], evaluation=evaluation, outlook=outlook)
+            return plans | {name: replace(safest, reasons=result.reasons)}

@@ -260,6 +260,7 @@ class StudyResult(Result, Foreseen):
     worst_losses: list[WorstLoss] = Field([], description="For each plan; smallest first.")
     robust: WorstLoss | None = Field(None, description="The plan whose worst loss is smallest.")
     robust_evaluation: Evaluation | None = Field(None, description="In full, under its own model.")
+    reasons: Reasons | None = Field(None, description="Why the robust plan has these schools.")
 
 
 AnyResult = (

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from app.planning.inputs import models_of
 from app.planning.parts import MAIN_SEARCH, budget_name
 from app.schemas.evaluation import Estimate, Evaluation, Summary
+from app.schemas.forecast import Reasons
 from app.schemas.requests import AnyJob
 from app.schemas.results import (
     AnyResult,
@@ -118,9 +119,7 @@ def _plan(name: str, behavior: str, result: PlanResult) -> Placed:
     yield _training(name, result.spent, result.training)
     yield from _forecast(name, result)
     yield from _sites(name, result.sites)
-    if result.reasons:
-        for in_plan, reasons in ((1, result.reasons.changed), (0, result.reasons.left_out)):
-            yield from (("reasons", (name, r.school, in_plan, *_values(r)[1:])) for r in reasons)
+    yield from _reasons(name, result.reasons)
     if result.evaluation:
         yield from _summary(name, behavior, result.evaluation)
         yield from _details(name, result.evaluation)
@@ -138,6 +137,11 @@ def _forecast(name: str, result: Foreseen) -> Placed:
     actual = getattr(result, "actual", None)
     for metric, figure in result.forecast or ():
         yield "forecast", (name, metric, *_values(figure), getattr(actual, metric, None))
+
+
+def _reasons(name: str, reasons: Reasons | None) -> Placed:
+    for in_plan, each in enumerate((reasons.left_out, reasons.changed) if reasons else ()):
+        yield from (("reasons", (name, r.school, in_plan, *_values(r)[1:])) for r in each)
 
 
 def _sites(name: str, sites: list[SiteRow]) -> Placed:
@@ -211,3 +215,4 @@ def _study(result: StudyResult) -> Placed:
     if result.robust_evaluation:
         yield from _details(headline_plan(result), result.robust_evaluation)
         yield from _forecast(headline_plan(result), result)
+        yield from _reasons(headline_plan(result), result.reasons)

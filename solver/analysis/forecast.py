@@ -10,14 +10,15 @@ import numpy as np
 
 from solver.analysis.outcomes import Effect, Evaluation
 from solver.analysis.tally import Metric
+from solver.model.market import Market
 from solver.runtime.arrays import Floats, Ints
 
 _TAIL = 0.1  # of the years, on each side of a range
 _LEAST_PROMISE = 0.05  # students or points; a smaller one says nothing of what is kept
 _MOST_KEPT = 1.1  # above 1 where the noise of two years wastes more seats than that of one
-# A rehearsal takes the lists' own noise for real differences, so it loses less than a real plan. On
-# Magallanes, rehearsing on a drawn year lost 10.0% where the plan for that year lost 11.8%.
-_UNDERSTATED = 1.15
+# On Magallanes, whose crowding is nearly all real, rehearsing on a drawn year still lost 10.0%
+# where the plan for that year lost 11.8%.
+_LEAST_UNDERSTATED = 1.15
 _MOSTLY = 2 / 3
 
 ALL_KEPT = np.ones(len(Effect))
@@ -35,11 +36,26 @@ def range_of(values: Floats) -> Range:
     return Range(mean, min(float(low), mean), max(float(high), mean))
 
 
-def share_kept(promised: Floats, real: Floats) -> Floats:
-    """Return, per Effect, how much of a promise to expect, from the rehearsals' mean ones."""
+def real_crowding(market: Market) -> float:
+    """Return the variance of real differences in crowding, over that of one year's chance.
+
+    If demand followed capacity, first choices would scatter with their own number as variance.
+    """
+    choices = np.bincount(market.first_choice + 1, minlength=market.schools + 1)[1:]
+    expected = market.capacity * choices.sum() / max(market.capacity.sum(), 1)
+    return max(float(((choices - expected) ** 2).sum() / max(choices.sum(), 1)) - 1, 0.0)
+
+
+def share_kept(promised: Floats, real: Floats, signal: float) -> Floats:
+    """Return, per Effect, how much of a promise to expect, from the rehearsals' mean ones.
+
+    With real differences of variance `signal`, chance is 1 / (signal + 1) of what a plan sees. A
+    rehearsal takes the lists' own noise for real too, so there it is only 1 / (signal + 2).
+    """
+    understated = max(_LEAST_UNDERSTATED, (signal + 2) / (signal + 1))
     telling = promised > _LEAST_PROMISE
     lost = np.where(telling, 1 - real / np.where(telling, promised, 1), 0)
-    return np.clip(1 - np.where(lost > 0, _UNDERSTATED * lost, lost), 0, _MOST_KEPT)
+    return np.clip(1 - np.where(lost > 0, understated * lost, lost), 0, _MOST_KEPT)
 
 
 def presumed_fit(plan: Floats, rule: Floats, searched: Floats) -> float:

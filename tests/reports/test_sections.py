@@ -25,7 +25,7 @@ def test_schools_in_the_plan_and_out_of_it_are_valued_alike():
     report = page(plan())
     assert column(report, "Why these schools", "Value for money") == ["120%", "60%"]
     assert column(report, "The best schools left out", "Value for money") == ["80%"]
-    assert column(report, "Why these schools", "Children placed") == ["80", "20"]
+    assert column(report, "Why these schools", "Children placed") == ["91", "23"]
 
 
 def test_the_parts_add_up_to_the_forecast_in_whole_children():

@@ -59,7 +59,9 @@ def test_each_request_leads_to_the_fields_that_its_section_names(embedded, tmp_p
     assert len(sections) == count
     for section in sections:
         request = json.loads(blocks(section, "json")[0])
-        few = {"scenarios": 5, "evaluation_scenarios": 8, "time_limit": 1}
+        few = {"scenarios": 5, "evaluation_scenarios": 8} | (
+            {"time_limit": 1} if "method" in request else {}
+        )
         result = embedded.run(**request | few | {"instance_id": instance_id})
         section = section.partition("| Read |")[2]
         for path in re.findall("`(.*?)`", " ".join(re.findall(r"^\|(.*?)\|", section, re.M))):

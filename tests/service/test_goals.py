@@ -56,9 +56,8 @@ def test_a_tradeoff_runs_from_ranks_to_places_and_each_point_can_be_repeated(emb
     result = embedded.result(job_id)
     points = result["points"]
     assert 3 <= len({str(point["plan"]) for point in points}) == len(points) <= 5
-    assert points[0]["objective"] == {"goal": "rank"}
-    ranks = [point["training"]["objective"] for point in points]
-    assert ranks == sorted(ranks)
+    gains, placed = ([p["forecast"][k]["expected"] for p in points] for k in ("gain", "placed"))
+    assert (gains, placed) == (sorted(gains, reverse=True), sorted(placed))
     assert (
         points[-1]["forecast"]["placed"]["expected"] > points[0]["forecast"]["placed"]["expected"]
     )

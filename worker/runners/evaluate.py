@@ -7,8 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from app.errors import counted, quoted
-from app.planning.parts import RIVALS, has_forecast, heading
+from app.planning.parts import RIVALS, has_forecast
 from app.planning.plans import plan_rows, seats_of, site_rows, spent_on
+from app.planning.results import heading
 from app.schemas.forecast import ForecastDifference
 from app.schemas.requests import EvaluateJob
 from app.schemas.results import AnyResult, Difference, EvaluatedPlan, EvaluateResult
@@ -135,7 +136,7 @@ class EvaluateRunner(Runner):
 
     def _kept(self, years: Evaluation) -> list[dict[str, Floats]]:
         """Give each plan shares between a rule of thumb's and a search's, by its presumed fit."""
-        shares = [shares_kept(self.rehearsals(), [case]) for case in self._case]
+        shares = [shares_kept(self.work, self.rehearsals(), [case]) for case in self._case]
         if not self.rehearsals():
             return shares
 

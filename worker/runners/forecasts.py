@@ -6,12 +6,13 @@ from app.instance import Outline
 from app.schemas import forecast as contract
 from app.schemas.results import Foreseen
 from solver.analysis.evaluation import Candidate
-from solver.analysis.forecast import ALL_KEPT, range_of, share_kept, yearly_figures
+from solver.analysis.forecast import ALL_KEPT, range_of, real_crowding, share_kept, yearly_figures
 from solver.analysis.outcomes import Effect, Evaluation
 from solver.model.rules import Rules
 from solver.rehearsal import PLANNERS
 from solver.runtime.arrays import Floats, Ints
 from worker.runners.experiments import EVALUATION, FORECAST, STEADY, Contender
+from worker.runners.work import Work
 
 Yearly = dict[str, Floats]  # each figure of a forecast, in each simulated year
 
@@ -22,12 +23,13 @@ COMPARED = {
 }
 
 
-def shares_kept(rehearsals: list[Floats], cases: list[int]) -> dict[str, Floats]:
+def shares_kept(work: Work, rehearsals: list[Floats], cases: list[int]) -> dict[str, Floats]:
     """Return, for each way to plan, the shares that came true in these cases together."""
     if not rehearsals:
         return dict.fromkeys(PLANNERS, ALL_KEPT)
     promised, real = np.mean(rehearsals, axis=0)[:, cases].mean(axis=1)
-    kept = dict(zip(PLANNERS, share_kept(promised, real), strict=True))
+    signal = real_crowding(work.instance.market)
+    kept = dict(zip(PLANNERS, share_kept(promised, real, signal), strict=True))
     return kept | {"search": np.minimum(kept["search"], 1)}  # a plan's promise is never raised
 
 

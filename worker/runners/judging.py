@@ -2,6 +2,7 @@
 
 from app.planning.parts import SearchResult, has_forecast
 from app.planning.plans import spent_on
+from app.schemas.forecast import Reasons
 from app.schemas.results import Foreseen, PlanResult
 from solver.analysis.evaluation import Experiment
 from solver.analysis.outcomes import Evaluation
@@ -59,7 +60,10 @@ class Judge:
         )
         result.warn(*warnings.gain_warnings(found, evaluation, experiment.problem.sampling))
         result.warn(*self.forecast(result, contender, kept), warnings.idle_seats(evaluation))
-        probed = experiments.get(FORECAST, experiment).candidate(contender.plan)
-        result.reasons = self.forecaster.reasons(
-            self._work.outline, self._rules, probed, kept["search"]
-        )
+        result.reasons = self.reasons(contender, kept, experiments)
+
+    def reasons(
+        self, contender: Contender, kept: dict[str, Floats], experiments: dict[str, Experiment]
+    ) -> Reasons:
+        probed = experiments.get(FORECAST, experiments[EVALUATION]).candidate(contender.plan)
+        return self.forecaster.reasons(self._work.outline, self._rules, probed, kept["search"])

@@ -7,8 +7,8 @@ import numpy as np
 from app.instance import NOT_GIVEN
 from app.planning.admissions import tag_names
 from app.planning.inputs import job_rules
-from app.planning.parts import heading
 from app.planning.plans import plan_rows, seats_of
+from app.planning.results import heading
 from app.schemas.requests import MatchJob
 from app.schemas.results import MatchArea, MatchResult, MatchTag, OfficialCheck
 from app.store.result_tables import Row, Rows

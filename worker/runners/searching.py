@@ -2,7 +2,8 @@
 
 from abc import abstractmethod
 
-from app.planning.parts import SearchResult, unevaluated
+from app.planning.parts import SearchResult
+from app.planning.results import unevaluated
 from app.schemas.results import AnyResult, PlanResult
 from solver.analysis.evaluation import Experiment
 from solver.analysis.outcomes import Evaluation
@@ -21,7 +22,7 @@ class SearchingRunner(Runner):
 
     def kept(self, i: int) -> dict[str, Floats]:
         """Return the shares that rehearsals bore out for the i-th plan."""
-        return shares_kept(self.rehearsals(), [i])
+        return shares_kept(self.work, self.rehearsals(), [i])
 
     def experiments(self) -> dict[str, Experiment]:
         contenders = [Contender.of(self.work, found) for found in self.plans()]

@@ -4,8 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from app.planning.inputs import models_of
-from app.planning.parts import study_searches, unevaluated
+from app.planning.parts import study_searches
 from app.planning.plans import seats_of
+from app.planning.results import unevaluated
 from app.schemas.requests import StudyJob
 from app.schemas.results import AnyResult, BehaviorGap, StudyResult, Vss, WorstLoss
 from solver.analysis.estimates import Estimate
@@ -99,14 +100,15 @@ class StudyRunner(Runner):
         work, robust = self.work, result.worst_losses[0]
         result.robust, self._robust = robust, (robust.model, robust.training)
         search = work.searches[f"{robust.model}/{robust.training}"]
-        contender = Contender.of(work, search)._replace(left_out=None)
+        contender = Contender.of(work, search)
         experiments = experiments_for(work, self.problem(robust.model), [contender])
         control = work.patient_stage("evaluating", (1, 1))
         found = {name: each.run(control) for name, each in experiments.items()}
         judge = Judge(work, self.rules, found, len(self.rehearsals()))
         result.robust_evaluation = judge.figures.in_full(contender.plan, contender.rules_of_thumb)
-        notices = judge.forecast(result, contender, shares_kept(self.rehearsals(), [0]))
-        result.warn(*notices, idle_seats(result.robust_evaluation))
+        kept = shares_kept(self.work, self.rehearsals(), [0])
+        result.warn(*judge.forecast(result, contender, kept), idle_seats(result.robust_evaluation))
+        result.reasons = judge.reasons(contender, kept, experiments)
 
 
 def _compare(result: StudyResult, losses: Losses) -> None:

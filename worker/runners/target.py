@@ -80,7 +80,7 @@ class TargetRunner(PlanRunner):
             extent = Extent.exactly(len(sample.scenarios))
             experiment = Experiment(problem, [Candidate(contender.plan)], extent, Stream.TRAINING)
         years = experiment.run(work.patient_stage("searching", (last, last)).quietly())
-        kept = shares_kept(rehearsals, [0])["search"]
+        kept = shares_kept(self.work, rehearsals, [0])["search"]
         placed = float(yearly_figures(years, contender.plan, kept, None)["placed"].mean())
         return _Trial(budget, spent_on(rules, contender.plan), placed, found, rehearsals)
 

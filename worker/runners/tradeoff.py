@@ -79,11 +79,13 @@ class TradeoffRunner(SearchingRunner):
     def kept(self, i: int) -> dict[str, Floats]:
         settings = self.plans()[i].objective
         cases = [0, 1] if "unassigned_cost" in settings else [int(settings["goal"] == "places")]
-        return shares_kept(self.rehearsals(), cases)
+        return shares_kept(self.work, self.rehearsals(), cases)
 
     def result(self, found: dict[str, Evaluation]) -> AnyResult:
         result = super().result(found)
         assert isinstance(result, TradeoffResult)
+        if found:
+            self._keep_the_unbeaten(result, found)
         for number, point in enumerate(result.points, 1):
             # That a rule does better by the measure that a point gives up is the trade-off itself.
             notices = [each for each in point.notices if not each.code.startswith("rule_")]
@@ -91,11 +93,20 @@ class TradeoffRunner(SearchingRunner):
         if len(result.points) == 1 and not self.work.stopped:
             text = "There is no trade-off: one plan has the best ranks and places most children."
             result.warn(Notice("no_tradeoff", text))
-        if found:
-            merits = np.array([self._merits(result, i, found) for i in range(len(result.points))])
-            shares = merits / np.maximum(merits.max(axis=0), 1e-9)
-            result.balanced = int(shares.min(axis=1).argmax()) + 1
         return result
+
+    def _keep_the_unbeaten(self, result: TradeoffResult, found: dict[str, Evaluation]) -> None:
+        """A point may have won its place in training by a lead that next year does not bear out."""
+        merits = np.array([self._merits(result, i, found) for i in range(len(result.points))])
+        kept = [
+            i
+            for i, own in enumerate(merits)
+            if not ((merits >= own).all(axis=1) & (merits > own).any(axis=1)).any()
+        ]
+        kept.sort(key=lambda i: -merits[i, 0])
+        result.points = [result.points[i] for i in kept]
+        shares = merits[kept] / np.maximum(merits.max(axis=0), 1e-9)
+        result.balanced = int(shares.min(axis=1).argmax()) + 1
 
     def _merits(self, result: TradeoffResult, i: int, found: dict[str, Evaluation]) -> list[float]:
         if forecast := result.points[i].forecast:

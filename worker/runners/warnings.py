@@ -8,8 +8,8 @@ from app.planning.inputs import has_strategy
 from app.planning.parts import SearchResult, has_forecast
 from app.schemas import evaluation as contract
 from solver.analysis.estimates import Estimate, estimate
+from solver.analysis.forecast import real_crowding
 from solver.analysis.warnings import overfitting, uncertain_gain
-from solver.model.market import Market
 from solver.model.problem import Sampling
 from solver.runtime.arrays import Ints
 from solver.runtime.notice import Notice
@@ -48,7 +48,7 @@ def market_warnings(work: Work) -> Iterator[Notice]:
         )
     if work.outline.demand != "ranked_lists":
         return
-    if has_forecast(request) and _crowding_is_mostly_chance(market):
+    if has_forecast(request) and market.schools >= _ENOUGH_SCHOOLS and real_crowding(market) < 1:
         yield Notice(
             "crowding_is_mostly_chance",
             "The schools differ in crowding by little more than chance would make them. One year's"
@@ -67,18 +67,6 @@ def market_warnings(work: Work) -> Iterator[Notice]:
             "Totals of rank cannot be compared across list limits, since a shorter list makes"
             " having no place cheaper. Compare children placed instead.",
         )
-
-
-def _crowding_is_mostly_chance(market: Market) -> bool:
-    """Rehearsals take the lists' crowding for real, so they miss what chance made of it.
-
-    If demand followed capacity, first choices would scatter around it with their own number as
-    variance.
-    """
-    choices = np.bincount(market.first_choice + 1, minlength=market.schools + 1)[1:]
-    expected = market.capacity * choices.sum() / max(market.capacity.sum(), 1)
-    scatter = ((choices - expected) ** 2).sum()
-    return market.schools >= _ENOUGH_SCHOOLS and bool(scatter < 2 * choices.sum())
 
 
 def _of_a_cap(lengths: Ints) -> Iterator[Notice]:

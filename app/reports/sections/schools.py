@@ -7,7 +7,6 @@ from app.instance import Outline
 from app.reports import columns, words
 from app.reports.columns import Column
 from app.reports.content import Section
-from app.reports.outlook import scale
 from app.reports.plans import Case, Plan
 from app.schemas.forecast import Reason
 from app.schemas.results import PlanRow
@@ -74,18 +73,15 @@ def _cost(case: Case, costs: list[float]) -> Column:
 
 
 def _worth(plan: Plan, reasons: list[Reason | None]) -> list[Column]:
-    """Children are scaled to the outlook, and gains are shares, so that neither rivals it."""
-    if not plan.reasons or not plan.evaluation or not plan.outlook:
+    """Reasons are already on the scale of the outlook."""
+    if not plan.reasons or not plan.outlook:
         return []
-    factor = scale(plan.outlook, plan.evaluation, "entering")
     added = [each for each in plan.reasons.changed if each.cost > 0]
     usual = columns.ratio(sum(each.gain for each in added), sum(each.cost for each in added)) or 0
     values = (columns.ratio(r.gain / r.cost, usual) if r and r.cost > 0 else None for r in reasons)
-    shares = (columns.ratio(r.gain, plan.evaluation.gain.mean) if r else None for r in reasons)
+    shares = (columns.ratio(r.gain, plan.outlook.gain.value) if r else None for r in reasons)
     return [
-        columns.whole(
-            "Children placed", (factor * each.placed if each else None for each in reasons)
-        ),
+        columns.whole("Children placed", (each.placed if each else None for each in reasons)),
         columns.share("Share of benefit", shares),
         columns.index("Value for money", values),
     ]
