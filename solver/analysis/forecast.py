@@ -55,7 +55,8 @@ def share_kept(promised: Floats, real: Floats, signal: float) -> Floats:
     understated = max(_LEAST_UNDERSTATED, (signal + 2) / (signal + 1))
     telling = promised > _LEAST_PROMISE
     lost = np.where(telling, 1 - real / np.where(telling, promised, 1), 0)
-    return np.clip(1 - np.where(lost > 0, understated * lost, lost), 0, _MOST_KEPT)
+    kept: Floats = np.clip(1 - np.where(lost > 0, understated * lost, lost), 0, _MOST_KEPT)
+    return kept
 
 
 def presumed_fit(plan: Floats, rule: Floats, searched: Floats) -> float:

@@ -78,6 +78,32 @@ def test_a_stop_cuts_the_making_of_scenarios_short(embedded):
     assert (result["training"]["scenarios"] < 3000, result["evaluation"]["scenarios"]) == (True, 2)
 
 
+def test_a_stop_cuts_a_long_evaluation_short(embedded):
+    job = QUICK | {"evaluation_scenarios": 100_000}
+    job_id = embedded.submit(instance=generated_instance(500, 10, 1), **job)
+    embedded.when(job_id, lambda job: job["progress"]["phase"] == "evaluating")
+    embedded.post(f"/v1/jobs/{job_id}/stop")
+    result = embedded.result(job_id)
+    assert 8 <= result["evaluation"]["scenarios"] < 100_000
+    assert "evaluation_stopped" in result["warning_codes"]
+
+
+@pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
+def test_a_stop_after_a_killed_worker_keeps_a_plan_that_spent_the_whole_budget(unmanned):
+    api, worker = unmanned.client, unmanned.worker()
+    job = {"budget": 30, "method": {"name": "search", "effort": 1000}, "evaluation_scenarios": 4}
+    job_id = api.submit(instance=generated_instance(300, 20, 1), behavior={"list_limit": 2}, **job)
+    saved = eventually(
+        lambda: (r := api.get(f"/v1/jobs/{job_id}/result").json()).get("spent") == 30 and r
+    )
+    worker.kill()
+    api.post(f"/v1/jobs/{job_id}/stop")
+    unmanned.worker()
+    training = api.result(job_id)["training"]
+    assert training["objective"] <= saved["training"]["objective"] + 1e-9
+    assert training["stop_reason"] == "stopped_by_user"
+
+
 def test_cancel_frees_the_worker_and_a_queued_job_never_starts(api):
     instance_id = api.store(GENERATED)
     running = api.submit(instance_id=instance_id, **ENDLESS)

@@ -177,3 +177,11 @@ def test_every_other_error_is_a_problem_document_too(api):
         )
     )[0]
     assert (fault["file"], fault["row"], fault["column"]) == ("schools", 2, "capacity")
+
+
+def test_a_result_too_large_for_one_database_value_is_refused(embedded):
+    students = [{"id": s, "area": s, "options": [{"school": "A"}]} for s in range(20_000)]
+    instance_id = embedded.store({"schools": [{"id": "A", "capacity": 1}], "students": students})
+    job = {"kind": "sweep", "instance_id": instance_id, "budgets": list(range(100))}
+    (fault,) = faults(embedded.post("/v1/jobs", json=job))
+    assert (fault["pointer"], "20,000 areas" in fault["detail"]) == ("/budgets", True)
