@@ -5,7 +5,7 @@ from functools import partial
 
 import polars as pl
 
-from app.errors import quoted
+from app.errors import quoted, suggestion
 from app.intake.account import describe
 from app.intake.assembly.draft import Draft, check_size
 from app.intake.notes import Notes, Offer
@@ -47,6 +47,9 @@ class Pipeline:
         grid = sources.take("reserves", partial(fits.as_reserves, settings))
         if grid and (grid.sheet.file.field != "workbook" or fits.as_reserves(settings, grid)):
             self._table("reserves", grid)
+        elif grid:
+            text = "The sheet of reserves was not used: it needs 'tag', and 'seats' or 'share'."
+            notes.warn("unused_tables", text, "the sheet of reserves")
         grid = sources.take("applications", partial(fits.as_applications, settings, directory))
         applications = self._options("applications", grid, directory)
         ids = (
@@ -159,4 +162,8 @@ class Pipeline:
             for name in sorted(getattr(self._settings, setting).keys() - self.tables.keys()):
                 detail = f"There is no {name} table."
                 self._notes.add(detail, "settings", setting, name, code="invalid_setting")
+        headers = {column.header for table in self.tables.values() for column in table.grid.columns}
+        for header in sorted(self._settings.value_order.keys() - headers):
+            detail = f"There is no column {quoted(header)}.{suggestion(header, headers)}"
+            self._notes.add(detail, "settings", "value_order", header, code="invalid_setting")
         sources.warn_of_unused()

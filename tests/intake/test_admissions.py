@@ -137,7 +137,7 @@ def test_columns_that_only_happen_to_have_these_names_stop_nothing():
         "student,choice 1,assigned,lottery_number,current_school,tags,Tags\ns,A,yes,K-17,Home,a,b"
     )
     outline = read(TABLES | {"applications": rows})[0].outline
-    assert not (outline.has_assigned or outline.has_lottery_numbers or outline.secured)
+    assert (outline.has_assigned, outline.has_lottery_numbers, outline.secured) == (False, False, 0)
     instance, _ = read(TABLES, columns={"applications": {"priority": "lottery_number"}})
     assert (instance.market.priority.tolist(), instance.market.lottery_number) == ([4, 2, 1], None)
 

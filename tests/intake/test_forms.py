@@ -130,6 +130,15 @@ def test_degrees_are_never_thousands(seats, latitude):
     assert (found.capacity, found.longitude) == ([1200, 1], [-70.398, -170])
 
 
+@pytest.mark.parametrize("cells", ["1,n/a", "1,", "north,2", "1e99,2"])
+def test_a_bad_coordinate_costs_a_dot_unless_distances_need_it(cells):
+    files = {"schools": f"school,capacity,x,y\nA,1,{cells}\nB,1,3,4", "students": "id,x,y\ns,0,0"}
+    instance, warnings = read(files | {"applications": "id,choice 1\ns,A"})
+    assert (instance.outline.schools.x, instance.outline.schools.y) == ([None, 3], [None, 4])
+    assert "row 2" in warnings
+    assert refusal(files, demand={"kind": "distance"})
+
+
 def test_a_merged_cell_holds_for_each_of_its_rows():
     book, stream = openpyxl.Workbook(), io.BytesIO()
     for row in (["Title"], ["school", "capacity", "area"], [], ["A", 1, "N"], ["B", 1], ["C", 1]):

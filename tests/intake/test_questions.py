@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.forms import text
 from tests.support.reading import answered, options, placed, previewed, read, refusal
 
 SCHOOLS = "school,capacity\nElm,1\nOak,9"
@@ -63,6 +64,11 @@ def test_who_goes_first(headers, cells, order, codes):
             assert question.code not in [
                 q.code for q in previewed(files, **answer.settings).questions
             ]
+
+
+def test_a_rare_yes_is_noticed():
+    rows = "".join(f"{s},Elm,{'Yes' if s == 1 else 'No'}\n" for s in range(2000))
+    assert placed(answered(upload(f"student,choice 1,Sibling\n{rows}"))[0])["1"] == "Elm"
 
 
 def test_everyday_headers_for_priority_need_no_question():

@@ -76,7 +76,7 @@ def answered(files, /, *labels, **settings):
 
 
 def placed(instance):
-    """Return each student's school by plain deferred acceptance, with ties by lottery number or id."""
+    """Return each student's school by deferred acceptance, with ties by lottery number or id."""
     market, ids = instance.market, instance.outline.schools.id
     own = [range(market.start[s], market.start[s + 1]) for s in range(market.students)]
     lot = market.priority if market.lottery_number is None else market.lottery_number

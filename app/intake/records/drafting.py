@@ -60,7 +60,10 @@ def draft_of(schools: pl.DataFrame, tables: Tables, directory: Directory, limits
     rows, kind, current = with_priorities(rows, students, source, tables.order, roster, directory)
     for table, at in ((source, "index"), (roster, "entry")):
         if table and (numbers := keys.lottery_numbers(table, rows[at])) is not None:
-            rows = rows.with_columns(lottery=numbers)
+            if table.layout == "row_per_choice":
+                rows = rows.with_columns(lottery=numbers.gather(rows[at]))
+            else:
+                students = students.with_columns(lottery_number=numbers.gather(students[at]))
             break
     source.notes.raise_any()
     rows = lists.in_order(rows, students["id"], source.notes)

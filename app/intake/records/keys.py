@@ -111,20 +111,19 @@ def _ask_for_order(table: Table, column: Column, words: list[str]) -> list[str]:
 
 
 def lottery_numbers(table: Table, wanted: pl.Series) -> pl.Series | None:
-    """Return those of the wanted rows."""
+    """Return a number for each row, if there are any. `wanted` are the rows that need one."""
     if "lottery_number" not in table:
         return None
     position = table.columns["lottery_number"][0]
     if "lottery_number" not in table.stated:
         table.optional.add(position)
     numbers = table.number(position)
-    found = numbers.gather(wanted)
-    if found.count() and found.has_nulls():
-        rows = wanted.filter(found.is_null()).unique().sort()
+    rows = wanted.filter(numbers.gather(wanted).is_null()).unique().sort()
+    if numbers.count() and len(rows):
         table.notes.warn(
             "missing_lottery_numbers",
             f"The column {quoted(table.header_of('lottery_number'))} has no lottery number in"
             f" {counted(len(rows), 'row')}, first row {table.grid.rows[rows[0]]}. Those students"
             " lose every tie.",
         )
-    return found if found.count() else None
+    return numbers if numbers.count() else None

@@ -39,7 +39,11 @@ def _schools(table: Table, column: str, directory: Directory) -> pl.Series:
     cells = table.text(column)
     strange = set(cells.drop_nulls().unique()) - directory.ids
     none = [cell for cell in strange if _is_no_school(cell, directory)]
-    return cells.set(cells.is_in(none).fill_null(False), None) if none else cells
+    if not none:
+        return cells
+    said = "Cells such as N/A or 0 in place of a school were read as no choice."
+    table.notes.understood += [said] * (said not in table.notes.understood)
+    return cells.set(cells.is_in(none).fill_null(False), None)
 
 
 def _is_no_school(cell: str, directory: Directory) -> bool:

@@ -27,6 +27,7 @@ _BOUNDS = {
     "latitude": (-90, 90),
     "longitude": (-180, 180),
 }
+_MOST_TAGS = 100  # in a column that nobody has mapped
 _OWN = [name for name in STUDENT_COLUMNS if name not in ("id", "lottery_number", *COORDINATES)]
 
 
@@ -138,4 +139,8 @@ def _tags(table: Table) -> pl.Series:
 
         parts.append(mapped(cells, tags, pl.String))
     joined = pl.select(pl.concat_str(parts, separator="\0", ignore_nulls=True)).to_series()
-    return joined.replace("", None).str.split("\0")
+    found = joined.replace("", None).str.split("\0")
+    if "tags" in table.stated or found.explode().n_unique() <= _MOST_TAGS:
+        return found
+    table.used -= set(table.columns["tags"])  # they are remarks, which every viewer would see
+    return found.clear(len(found))

@@ -49,7 +49,10 @@ def mapped_criteria(table: Table, name: str) -> list[Criterion]:
         n = next(iter(at))
         higher_first = name == "score" or (names[n], at[n]) in table.descending
         columns = {n: table.grid.columns[position] for n, position in at.items()}
-        kind: Kind = "flag" if columns[n].is_yes_no else "points" if higher_first else "tier"
+        is_flag = columns[n].is_yes_no or (
+            name == "priority" and higher_first and columns[n].is_zero_one
+        )
+        kind: Kind = "flag" if is_flag else "points" if higher_first else "tier"
         found.append(Criterion(columns, kind, higher_first))
     filled = (
         table.grid.cells.to_series(c.position).count() for f in found for c in f.columns.values()
@@ -88,7 +91,7 @@ def _kind(table: Table, directory: Directory, column: Column) -> Kind | None:
         return "school"
     if column.is_zero_one and hint.has(Topic.CLAIM, Topic.PRIORITY):
         return "flag"
-    has_figures = column.share(lambda cell: any(map(str.isdigit, cell))) > 0.8
+    has_figures = column.share(lambda cell: any(map(str.isdigit, cell))) > 0.5
     if hint.has(Topic.DISTANCE) and has_figures:
         return "distance"
     if hint.has(Topic.POINTS) and column.is_numeric:

@@ -34,7 +34,10 @@ class Column:
     @cached_property
     def sample(self) -> Counter[str]:
         filled = self.cells.drop_nulls()
-        return Counter(filled.gather_every(len(filled) // SAMPLE + 1))
+        found = Counter(filled.gather_every(len(filled) // SAMPLE + 1))
+        if len(found) < 3 and len(filled) > SAMPLE:  # a rare Yes must not be missed
+            found |= Counter(filled.unique(maintain_order=True).head(3))
+        return found
 
     @cached_property
     def answers(self) -> Counter[str]:

@@ -28,7 +28,7 @@ TOTAL = (
 )
 SUM = r"(?i)^(suma?|summe|somme|soma):?$"  # but a child may be called Suma
 NOTE = TOTAL + (
-    r"|^[*#=_\-–—©]{2}|^[*©]|^# |^[^\d:]+: |\b(end of|fin (de|del|du)|fim d[eoa]) "
+    r"|^[*#=_\-–—©]{2}|^[*©]|^\W+$|^# |^[^\d:]+: |\b(end of|fin (de|del|du)|fim d[eoa]) "
     r"(the )?(report|list|file|data|export|informe|listado|reporte|rapport|fichier|relat|lista)"
     r"|\b(exported|generated|printed|downloaded|extracted|confidential|copyright|generado|exportado"
     r"|impreso|généré|exporté|imprimé|édité|gerado|impresso|emitido)\b|\b(page|p[aá]gina) \d"
