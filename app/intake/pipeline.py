@@ -44,17 +44,8 @@ class Pipeline:
         # The schools come first, since every other table is recognised by its schools.
         schools, directory = self._schools(sources)
         cell_faults = notes.count
-        grid = sources.take("reserves", partial(fits.as_reserves, settings))
-        if grid and (grid.sheet.file.field != "workbook" or fits.as_reserves(settings, grid)):
-            self._table("reserves", grid)
-        elif grid:
-            text = "The sheet of reserves was not used: it needs 'tag', and 'seats' or 'share'."
-            notes.warn("unused_tables", text, "the sheet of reserves")
-        grid = sources.take("applications", partial(fits.as_applications, settings, directory))
-        applications = self._options("applications", grid, directory)
-        ids = (
-            applications["student"].cells if applications and "student" in applications else _NOBODY
-        )
+        reserves = self._reserves(sources)
+        applications, ids = self._applications(sources, directory)
         order = self._order(sources, directory, ids)
         roster = self._roster(sources, directory, ids)
         if not applications and not (settings.demand.kind == "distance" and roster):
@@ -65,8 +56,7 @@ class Pipeline:
         tables = Tables(applications or order, order if applications else None, roster)
         describe(self.tables, notes)
         draft = draft_of(schools, tables, directory, self._limits)
-        if "reserves" in self.tables:
-            draft.reserves = read_reserves(self.tables["reserves"], directory)
+        draft.reserves = read_reserves(reserves, directory) if reserves else []
         notes.raise_any()
         for table in self.tables.values():
             leftovers.warn_of_leftovers(table)
@@ -74,9 +64,8 @@ class Pipeline:
 
     def _table(self, name: TableName, grid: Grid | None) -> Table | None:
         """An empty sheet of the template is no table, but an empty file is a mistake."""
-        if not grid or (
-            not len(grid.rows) and grid.sheet.file.field == "workbook" and name != "schools"
-        ):
+        may_be_empty = grid and grid.sheet.file.field == "workbook" and name != "schools"
+        if not grid or (may_be_empty and grid.rows.is_empty()):
             return None
         table = self.tables[name] = Table(name, grid, self._settings, self._notes)
         strays.drop_repeated_headers(table)
@@ -107,6 +96,23 @@ class Pipeline:
         )
         check_aliases(table, directory)
         return schools, directory
+
+    def _reserves(self, sources: Sources) -> Table | None:
+        fit = partial(fits.as_reserves, self._settings)
+        grid = sources.take("reserves", fit)
+        if grid and grid.sheet.file.field == "workbook" and not fit(grid):
+            text = "The sheet of reserves was not used: it needs 'tag', and 'seats' or 'share'."
+            self._notes.warn("unused_tables", text, "the sheet of reserves")
+            return None
+        return self._table("reserves", grid)
+
+    def _applications(
+        self, sources: Sources, directory: Directory
+    ) -> tuple[Table | None, pl.Series]:
+        """Return also its students, by whom the other tables of students are recognised."""
+        fit = partial(fits.as_applications, self._settings, directory)
+        table = self._options("applications", sources.take("applications", fit), directory)
+        return table, table["student"].cells if table and "student" in table else _NOBODY
 
     def _options(self, name: TableName, grid: Grid | None, directory: Directory) -> Table | None:
         if table := self._table(name, grid):

@@ -226,6 +226,16 @@ def test_two_ids_of_the_schools_table_never_become_one():
     )
 
 
+def test_another_code_names_a_school_only_where_the_id_is_not_in_use():
+    files = {
+        "schools": "school,code,capacity\nElm,1,1\nOak,2,1",
+        "applications": "id,choice 1\na,2",
+    }
+    assert options(read(files)[0]) == {"a": ["Oak"]}
+    files["applications"] += "\nb,Elm"
+    assert [question.code for question in previewed(files).questions] == ["unknown_school"]
+
+
 def test_the_header_row_and_the_layout_can_be_set_by_hand():
     files = {"schools": "x,y\n1,1\n2,1\n3,1", "applications": "school,capacity\n,1,2\na,3,1\nb,2,3"}
     settings = {

@@ -31,40 +31,11 @@ def draft_of(schools: pl.DataFrame, tables: Tables, directory: Directory, limits
     listed = read_students(roster, directory) if roster else pl.DataFrame()
     if source is None:
         return Draft(schools, listed, np.zeros(0, np.int64), np.zeros(0, np.int64))
-    rows = read_options(source, directory)
-    check_size(limits, options=len(rows))
-    spelled = student_ids(source)
-    ids = settled_ids(source, spelled, rows)
-    students = read_applicants(source, ids, directory)
-    students = students.with_columns(spelled=spelled.gather(students["index"]))
-    rows = with_ids(source, rows.filter(ids.is_not_null().gather(rows["index"])), directory)
-    if roster:
-        students = with_roster(source, roster, students, listed)
-    if rows.is_empty() and not source.notes.count:
-        source.notes.close()
-        source.header_fault(
-            "no_applications", "No application is to a school of the schools table."
-        )
-    source.notes.raise_any()
-    applying = students.with_row_index("number").drop_nulls("index")
-    applicant = _positions(ids.gather(rows["index"]), ids.gather(applying["index"]))
-    rows = rows.with_columns(student=applying["number"].cast(pl.Int64).gather(applicant))
-    if "entry" in students:
-        rows = rows.with_columns(entry=students["entry"].gather(rows["student"]))
-    if source.layout == "row_per_choice" and not {"rank", "utility", "rating", "key"} & {
-        *rows.columns
-    }:
-        rows = rows.with_columns(rank=pl.int_range(1, pl.len() + 1).over("student"))
+    rows, students = _options_and_students(source, roster, listed, directory, limits)
     rows = lists.as_ranks(rows, source.notes)
-    given = rows.columns
+    by_criteria = not tables.order and "key" not in rows
     rows, kind, current = with_priorities(rows, students, source, tables.order, roster, directory)
-    for table, at in ((source, "index"), (roster, "entry")):
-        if table and (numbers := keys.lottery_numbers(table, rows[at])) is not None:
-            if table.layout == "row_per_choice":
-                rows = rows.with_columns(lottery=numbers.gather(rows[at]))
-            else:
-                students = students.with_columns(lottery_number=numbers.gather(students[at]))
-            break
+    rows, students = _with_lottery_numbers(rows, students, source, roster)
     source.notes.raise_any()
     rows = lists.in_order(rows, students["id"], source.notes)
 
@@ -77,7 +48,7 @@ def draft_of(schools: pl.DataFrame, tables: Tables, directory: Directory, limits
         student=rows["student"].to_numpy(),
         school=_positions(rows["school"], schools["id"]).to_numpy(),
         priority_kind=kind,
-        priority_described=not tables.order and "key" not in given,
+        priority_described=by_criteria,
         priority=floats("key"),
         lottery_number=floats("lottery"),
         current_priority=None if current is None else current.cast(pl.Float64).to_numpy(),
@@ -86,10 +57,42 @@ def draft_of(schools: pl.DataFrame, tables: Tables, directory: Directory, limits
     )
 
 
-def student_ids(table: Table) -> pl.Series:
-    if "student" in table:
-        return table.text("student", required=True)
-    return "row " + table.grid.rows.cast(pl.String)
+def _options_and_students(
+    source: Table, roster: Table | None, listed: pl.DataFrame, directory: Directory, limits: Limits
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each option gets its `student`, a row of the students, and their `entry` in the roster."""
+    rows, notes = read_options(source, directory), source.notes
+    check_size(limits, options=len(rows))
+    by_row = "student" not in source
+    spelled = "row " + source.grid.rows.cast(pl.String) if by_row else source.text("student", True)
+    ids = settled_ids(source, spelled, rows)
+    students = read_applicants(source, ids, directory)
+    students = students.with_columns(spelled=spelled.gather(students["index"]))
+    rows = with_ids(source, rows.filter(ids.is_not_null().gather(rows["index"])), directory)
+    if roster:
+        students = with_roster(source, roster, students, listed)
+    if rows.is_empty():
+        notes.close()  # a fault or a question may explain it
+        detail = "No application is to a school of the schools table."
+        source.header_fault("no_applications", detail)
+    notes.raise_any()
+    applying = students.with_row_index("number").drop_nulls("index")
+    applicant = _positions(ids.gather(rows["index"]), ids.gather(applying["index"]))
+    rows = rows.with_columns(student=applying["number"].cast(pl.Int64).gather(applicant))
+    if roster:
+        rows = rows.with_columns(entry=students["entry"].gather(rows["student"]))
+    return rows, students
+
+
+def _with_lottery_numbers(
+    rows: pl.DataFrame, students: pl.DataFrame, source: Table, roster: Table | None
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    for table, at in ((source, "index"), (roster, "entry")):
+        if table and (numbers := keys.lottery_numbers(table, rows[at])) is not None:
+            if table.layout == "row_per_choice":
+                return rows.with_columns(lottery=numbers.gather(rows[at])), students
+            return rows, students.with_columns(lottery_number=numbers.gather(students[at]))
+    return rows, students
 
 
 def _positions(ids: pl.Series, among: pl.Series) -> pl.Series:

@@ -15,6 +15,7 @@ from app.intake.tables.table import Table, mapped
 from app.intake.words.cells import is_figure, is_nothing, yes_or_no
 from app.intake.words.classes import likely_order
 from app.intake.words.spelling import some
+from app.schemas.fields import LONGEST_TEXT
 
 _ONE_NUMBER = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?)(\D*)")
 
@@ -80,7 +81,7 @@ def _lowest_first(
     if not order and (figures := _figures_in(words)):  # as in "Tier 2" or "1.5 km"
         values = mapped(cells, figures.get, pl.Float64)
         return sign * values.gather(rows[at]), None
-    if len(words) > MOST_CLASSES and not order:
+    if not order and (len(words) > MOST_CLASSES or max(map(len, words)) > LONGEST_TEXT):
         return table.number(column.position, cells=cells).gather(rows[at]), None
     if not order or set(words) - set(order):
         order = _ask_for_order(table, column, words)

@@ -10,7 +10,9 @@ _STUDENT, _RANK = pl.col("student"), pl.col("rank")
 
 
 def as_ranks(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    """Turn ratings into ranks, and settle what a rank of 0 means."""
+    """Turn ratings, or else the order of the rows, into ranks, and settle what a 0 means."""
+    if not {"rank", "rating", "utility", "key"} & set(rows.columns):
+        return rows.with_columns(rank=pl.int_range(1, pl.len() + 1).over("student"))
     if "rating" in rows:
         notes.understood.append(
             "The numbers are ratings. Each list runs from the highest rating down, and a school"

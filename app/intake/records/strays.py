@@ -17,7 +17,7 @@ def drop_repeated_headers(table: Table) -> None:
     if grid.header_row and (grid.cells.to_series(0) == grid.headers[0]).any():
         same = (pl.nth(i).fill_null("") == header for i, header in enumerate(grid.headers))
         repeats = grid.cells.select(pl.all_horizontal(same)).to_series()
-        if len(grid.headers) > 1 and not any(map(str.isdigit, grid.headers[:1])):
+        if len(grid.headers) > 1 and not grid.headers[0].isdigit():
             _leave_out(table, repeats, repeats & False)
 
 
