@@ -1,4 +1,4 @@
-"""Reading uploads: Antofagasta in every awkward kind, and time and memory beside a release.
+"""Reading uploads: Antofagasta in every awkward kind, and time and memory beside release 1.0.0.
 
 Each reading runs in a process of its own, as it does in the service, so its start is included.
 """
@@ -8,11 +8,13 @@ import gzip
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.service import RELEASE
 from tests.support.kinds import KINDS
 from tests.support.reading import answered, options, placed
 
@@ -38,9 +40,7 @@ print(time.process_time(), Path("/proc/self/status").read_text().split("VmHWM:")
 
 def measure(arguments):
     yield from _awkward_kinds(arguments.data / "chile" / "antofagasta-prek")
-    yield from _sizes(
-        arguments.data / "chile" / "nine-regions", getattr(arguments, "release", None)
-    )
+    yield from _sizes(arguments.data / "chile" / "nine-regions")
 
 
 def _rows(path):
@@ -62,9 +62,12 @@ def _awkward_kinds(folder):
     yield "Most questions for one of them", str(max(asked)), "4"
 
 
-def _sizes(folder, release):
+def _sizes(folder):
     schools, applications = _rows(folder / "schools.csv"), _rows(folder / "applications.csv.gz")
     with tempfile.TemporaryDirectory() as scratch:
+        release = Path(scratch, "release")
+        subprocess.run(["git", "archive", "-o", f"{release}.zip", RELEASE], cwd=ROOT, check=True)
+        shutil.unpack_archive(f"{release}.zip", release)
         once, tenfold = (_saved(Path(scratch, str(n)), schools, applications, n) for n in (1, 10))
         body = Path(scratch, "instance.json")
         body.write_text(json.dumps(_as_json(schools, applications), separators=(",", ":")))
@@ -111,4 +114,4 @@ def _shown(seconds, peak):
 
 
 def _beside(release, paths):
-    return f"1.0.0: {_shown(*_cost(release, paths))}" if release else ""
+    return f"1.0.0: {_shown(*_cost(release, paths))}"

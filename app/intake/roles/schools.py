@@ -53,8 +53,8 @@ def settle_schools(table: Table, citations: Citations) -> list[Column]:
     table.require("school", "capacity")
     others = [c for c in table.free()[:30] if c.distinct == c.cells.count() > 0 and _may_name(c)]
     # A small number is cited by chance, and must not turn an unknown school into a known one.
-    ids = table["school"] if "school" in table else None
-    by_number = ids and any(c.is_numeric for c in others) and not citations.share(ids)
+    by_number = "school" in table and any(c.is_numeric for c in others)
+    by_number = by_number and not citations.share(table["school"])
     others = [c for c in others if not c.is_numeric or (by_number and c.hint.topics)]
     cited = [c for c in others if _is_school(c) or citations.share(c) > 0]
     return [*([table["name"]] if "name" in table else []), *cited]
