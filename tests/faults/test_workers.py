@@ -153,8 +153,9 @@ def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(unmanned):
     eventually(lambda: unmanned.logs().count("worker ready") == 2)
     spread = [api.result(on_both(replicated))]
     job_id = on_both(study)
+    eventually(lambda: len(unmanned.sql("SELECT 1 FROM parts WHERE status = 'running'")) == 2)
     workers[0].kill()
     spread.append(api.result(job_id))
     attempts = unmanned.sql("SELECT attempts FROM parts WHERE job_id = :id ORDER BY 1", id=job_id)
-    assert [count for (count,) in attempts] == [1, 1, 1, 1, 2]
+    assert [count for (count,) in attempts] == [1, 1, 1, 1, 1, 2]  # chances, searches, final
     assert without_times(spread) == without_times([api.run(**replicated), api.run(**study)])
