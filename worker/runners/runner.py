@@ -19,7 +19,10 @@ from solver.runtime.arrays import Arrays, Floats, Ints
 from solver.runtime.control import Interrupted
 from solver.runtime.notice import Notice
 from solver.scenarios.chances import estimate_chances
+from worker.runners.experiments import evaluation_extent
 from worker.runners.work import Work
+
+_FEW_SCENARIOS = 16
 
 
 class Runner(ABC):
@@ -64,9 +67,11 @@ class Runner(ABC):
 
     def run_part(self, part: str) -> Arrays:
         """Run a part that is not the final one, and return what it hands over."""
+        few = evaluation_extent(self.work).most <= _FEW_SCENARIOS
+        needed = CHANCES, *(BATCH_NAMES if few else BATCH_NAMES[:1])  # even after a stop
         if part not in self.steps():
             self.search(part)
-        elif not self.work.task.stop_requested or part in (CHANCES, BATCH_NAMES[0]):
+        elif part in needed or not self.work.task.stop_requested:
             return self.step(part)
         return {}
 
