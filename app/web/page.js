@@ -28,8 +28,12 @@ const main = document.querySelector("main");
 let leaving = new AbortController();
 
 function trouble(title, error) {
-  return h("div.narrow", heading(title), error && problemBox().show(error),
-    h("p.actions", error && button("Try again", show), link("#/", "All data sets")));
+  return h(
+    "div.narrow",
+    heading(title),
+    error && problemBox().show(error),
+    h("p.actions", error && button("Try again", show), link("#/", "All data sets")),
+  );
 }
 
 async function build(signal) {
@@ -37,10 +41,18 @@ async function build(signal) {
   const [pattern, view] = ROUTES.find(([each]) => each.test(path)) ?? [];
   try {
     await identify();
-    fill(document.getElementById("caller"), caller.name && `${caller.name} · ${caller.role}`,
-      caller.hasKey && button("Sign out", signOut, "link"));
+    fill(
+      document.getElementById("caller"),
+      caller.name && `${caller.name} · ${caller.role}`,
+      caller.hasKey && button("Sign out", signOut, "link"),
+    );
     if (!view) return trouble("There is no such page");
-    return await view({ id: path.match(pattern)[1], query: new URLSearchParams(query), signal, refresh: show });
+    return await view({
+      id: path.match(pattern)[1],
+      query: new URLSearchParams(query),
+      signal,
+      refresh: show,
+    });
   } catch (error) {
     return trouble("This page cannot be shown", error);
   }
@@ -63,6 +75,9 @@ async function show() {
 addEventListener("hashchange", show);
 // A file that misses its target would otherwise replace the page.
 for (const name of ["dragover", "drop"]) {
-  addEventListener(name, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
+  addEventListener(
+    name,
+    (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault(),
+  );
 }
 show();

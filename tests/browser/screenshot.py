@@ -9,6 +9,7 @@ from tests.browser.user import User, launch
 from tests.support.stack import Stack
 
 PICTURE = Path(__file__).parents[2] / "docs" / "images" / "workspace.png"
+WIDTH = 1280
 
 
 def show_an_edited_plan(user):
@@ -33,10 +34,13 @@ def main():
     with tempfile.TemporaryDirectory() as folder, Stack(Path(folder)) as stack:
         api = stack.api("serve")
         with sync_playwright() as playwright:
-            page = launch(playwright).new_page(viewport={"width": 1200, "height": 1100})
+            page = launch(playwright).new_page(viewport={"width": WIDTH, "height": 1400})
             page.set_default_timeout(300_000)
             show_an_edited_plan(User(page, api))
-            page.screenshot(path=PICTURE, animations="disabled")
+            table = page.get_by_role("table", name="Schools", exact=True).bounding_box()
+            height = table["y"] + table["height"]
+            area = {"x": 0, "y": 0, "width": WIDTH, "height": height}
+            page.screenshot(path=PICTURE, clip=area, animations="disabled")
     print(f"Wrote {PICTURE}, {PICTURE.stat().st_size // 1000} kB.")
 
 

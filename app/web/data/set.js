@@ -16,12 +16,15 @@ export async function dataSet(id, signal) {
     last?.id === id ? last : get(`v1/instances/${id}/outline`, signal),
   ]);
   const { schools } = outline;
-  last = outline.id ? outline : { ...outline, id, school: new Map(schools.map((each) => [each.id, each])) };
+  last = outline.id
+    ? outline
+    : { ...outline, id, school: new Map(schools.map((each) => [each.id, each])) };
   const name = instance ? nameOf(instance) : "Deleted data set";
   return { ...last, instance, name, mayRun: caller.mayRun && Boolean(instance) };
 }
 
-export const distinct = (schools, key) => [...new Set(schools.map((each) => each[key]).filter(Boolean))].sort();
+export const distinct = (schools, key) =>
+  [...new Set(schools.map((each) => each[key]).filter(Boolean))].sort();
 
 export const schoolName = (school) => school.name || school.id;
 export const schoolWords = (school) => [school.name, school.id, school.area, school.site].join(" ");
@@ -39,14 +42,16 @@ export function schoolColumn(schoolOf = (row) => row.school) {
 export function framed(data, here, ...content) {
   const tab = (path, text) => [`#/data/${data.id}${path}`, text, path === here];
   return [
-    h("div.frame",
+    h(
+      "div.frame",
       h("p.crumbs", link("#/", "Data sets"), h("b", data.name)),
       tabs("This data set", [
         data.instance && tab("", "Today"),
         data.mayRun && tab("/ask", "Make a plan"),
         data.mayRun && tab("/own", "Test your own"),
         tab("/runs", "Runs"),
-      ])),
+      ]),
+    ),
     content,
   ];
 }

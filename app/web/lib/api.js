@@ -32,14 +32,19 @@ export async function call(method, path, { body, headers, signal } = {}) {
 }
 
 export const get = async (path, signal) => (await call("GET", path, { signal })).json();
-export const post = async (path, body, options) => (await call("POST", path, { body, ...options })).json();
+export const post = async (path, body, options) =>
+  (await call("POST", path, { body, ...options })).json();
 
-export const ifMissing = (value) => (error) => (error.status === 404 ? value : Promise.reject(error));
+export const ifMissing = (value) => (error) =>
+  error.status === 404 ? value : Promise.reject(error);
 
 export async function everyItem(path, filters, signal) {
   const items = [];
-  for (let cursor = {}; cursor; ) {
-    const page = await get(`${path}?${new URLSearchParams({ ...filters, limit: 200, ...cursor })}`, signal);
+  for (let cursor = {}; cursor;) {
+    const page = await get(
+      `${path}?${new URLSearchParams({ ...filters, limit: 200, ...cursor })}`,
+      signal,
+    );
     items.push(...page.items);
     cursor = page.next_cursor && { cursor: page.next_cursor };
   }
@@ -65,5 +70,7 @@ export async function ended(job, signal, onProgress) {
 
 export function resultOf(job, signal) {
   if (job.status === "succeeded") return get(`v1/jobs/${job.id}/result`, signal);
-  throw new Problem(409, [{ detail: job.error ? `It failed. ${job.error.detail}` : "It was cancelled." }]);
+  throw new Problem(409, [
+    { detail: job.error ? `It failed. ${job.error.detail}` : "It was cancelled." },
+  ]);
 }

@@ -11,11 +11,20 @@ export const caller = {};
 export async function identify() {
   if (caller.role && caller.key === storedKey()) return;
   const { name, role } = await get("v1/me");
-  Object.assign(caller, { name, role, key: storedKey(), hasKey: Boolean(storedKey()), mayRun: role !== "viewer" });
+  Object.assign(caller, {
+    name,
+    role,
+    key: storedKey(),
+    hasKey: Boolean(storedKey()),
+    mayRun: role !== "viewer",
+  });
 }
 
 export async function signOut() {
-  const note = h("p", "This browser forgets the key, and any files, questions and edits that you have not sent.");
+  const note = h(
+    "p",
+    "This browser forgets the key, and any files, questions and edits that you have not sent.",
+  );
   if (!(await ask("Sign out?", "Sign out", note))) return;
   forgetKey();
   dropDrafts("");
@@ -24,4 +33,8 @@ export async function signOut() {
 }
 
 export const onlyForPlanners = () =>
-  h("div.narrow", heading("This needs a planner’s key"), h("p.lead", "Your key reads figures and reports."));
+  h(
+    "div.narrow",
+    heading("This needs a planner’s key"),
+    h("p.lead", "Your key reads figures and reports."),
+  );

@@ -23,7 +23,9 @@ export function fill(node, ...children) {
   node.replaceChildren(...present(children));
   if (focused && !focused.isConnected) {
     const name = (each) => each.ariaLabel || each.labels?.[0]?.textContent || each.textContent;
-    const again = [...node.querySelectorAll(focused.tagName)].find((each) => name(each) === name(focused));
+    const again = [...node.querySelectorAll(focused.tagName)].find(
+      (each) => name(each) === name(focused),
+    );
     if (!again || again.disabled) node.tabIndex = -1;
     (again && !again.disabled ? again : node).focus({ preventScroll: true });
   } else if (focused) focused.focus({ preventScroll: true });
@@ -43,7 +45,11 @@ export const heading = (text) => h("h1", { tabIndex: -1 }, text);
 export const section = (title, note, ...children) =>
   h("section", h("h2", title), note && h("p.note", note), children);
 
-export const list = (lines, look = "") => h(`ul${look && `.${look}`}`, lines.map((line) => h("li", line)));
+export const list = (lines, look = "") =>
+  h(
+    `ul${look && `.${look}`}`,
+    lines.map((line) => h("li", line)),
+  );
 
 // A <details> whose content is built when it is first opened.
 export function disclosure(summary, build, open = false) {
@@ -59,11 +65,21 @@ export function disclosure(summary, build, open = false) {
 
 // Links to sibling views, as [address, text, whether it is the present one].
 export const tabs = (label, items) =>
-  h("nav.tabs", { ariaLabel: label },
-    items.filter(Boolean).map(([href, text, here]) => h("a", { href, ariaCurrent: here ? "page" : null }, text)));
+  h(
+    "nav.tabs",
+    { ariaLabel: label },
+    items
+      .filter(Boolean)
+      .map(([href, text, here]) => h("a", { href, ariaCurrent: here ? "page" : null }, text)),
+  );
 
 export const figure = (value, label, note, look = "") =>
-  h(`div.figure${look && `.${look}`}`, h("dt", label), h("dd.value", value), note && h("dd.note", note));
+  h(
+    `div.figure${look && `.${look}`}`,
+    h("dt", label),
+    h("dd.value", value),
+    note && h("dd.note", note),
+  );
 
 // A number, shown as `label`, with a bar after it.
 export function measured(label, value, most, colour) {

@@ -23,7 +23,8 @@ export function keepDraft(name, value) {
 // Drops every draft whose name starts so. A name starts with the id of its data set or run.
 export function dropDrafts(start) {
   for (const name of inMemory.keys()) if (name.startsWith(start)) inMemory.delete(name);
-  for (const name of Object.keys(localStorage)) if (name.startsWith(PREFIX + start)) localStorage.removeItem(name);
+  for (const name of Object.keys(localStorage))
+    if (name.startsWith(PREFIX + start)) localStorage.removeItem(name);
 }
 
 // Files are too large for localStorage.
@@ -47,6 +48,9 @@ export const readFiles = async () =>
 
 // Resolves to whether they could be kept.
 export const keepFiles = (files) =>
-  inDatabase("readwrite", (store) => store.put(files, "upload")).then(() => true, () => false);
+  inDatabase("readwrite", (store) => store.put(files, "upload")).then(
+    () => true,
+    () => false,
+  );
 
 addEventListener("beforeunload", (event) => inMemory.size && event.preventDefault());

@@ -18,11 +18,16 @@ export const KINDS = {
 };
 
 const formatter = (maximumFractionDigits) => {
-  const format = new Intl.NumberFormat("en", { maximumFractionDigits, signDisplay: "negative", roundingMode: "halfEven" });
+  const format = new Intl.NumberFormat("en", {
+    maximumFractionDigits,
+    signDisplay: "negative",
+    roundingMode: "halfEven",
+  });
   return (value) => format.format(value).replace("-", "−");
 };
 // A half goes to the even number, as in the report.
-export const rounded = (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value));
+export const rounded = (value) =>
+  Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
 export const whole = formatter(0);
 export const amount = formatter(2);
 export const signed = (value) => (value > 0.5 ? "+" : "") + whole(value);
@@ -42,18 +47,34 @@ export function cost(value, unit) {
 // `seats` is a Map of extra seats by school.
 export function decision(seats) {
   const part = (verb, changes) =>
-    changes.length && `${verb} ${counted(Math.abs(sum(changes)), "seat")} at ${counted(changes.length, "school")}`;
+    changes.length &&
+    `${verb} ${counted(Math.abs(sum(changes)), "seat")} at ${counted(changes.length, "school")}`;
   const changes = [...seats.values()];
-  const parts = [part("add", changes.filter((n) => n > 0)), part("remove", changes.filter((n) => n < 0))];
+  const parts = [
+    part(
+      "add",
+      changes.filter((n) => n > 0),
+    ),
+    part(
+      "remove",
+      changes.filter((n) => n < 0),
+    ),
+  ];
   const text = parts.filter(Boolean).join(" and ") || "add no seats";
   return text[0].toUpperCase() + text.slice(1);
 }
 
-export const when = (time) => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+export const when = (time) =>
+  new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 // For searching and matching: no case, accents or surplus spaces.
 export const folded = (text) =>
-  String(text ?? "").normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replace(/\s+/g, " ").trim();
+  String(text ?? "")
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .toLowerCase()
+    .replace(/\s+/g, " ")
+    .trim();
 
 // The service takes names of up to 500 characters.
 export const asName = (text) => [...text].slice(0, 500).join("");

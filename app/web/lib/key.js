@@ -12,9 +12,19 @@ export const forgetKey = () => sessionStorage.removeItem(NAME);
 // Resolves to whether a key was given. Calls that are refused together share one dialog.
 export function askForKey() {
   asking ??= (async () => {
-    const input = h("input", { type: "password", required: true, pattern: " *[!-~][ -~]*", autocomplete: "off" });
+    const input = h("input", {
+      type: "password",
+      required: true,
+      pattern: " *[!-~][ -~]*",
+      autocomplete: "off",
+    });
     const note = storedKey() ? "That key was refused." : "Ask whoever runs it.";
-    const given = await ask("This service needs a key", "Continue", h("p", note), h("label.field", "Key", input));
+    const given = await ask(
+      "This service needs a key",
+      "Continue",
+      h("p", note),
+      h("label.field", "Key", input),
+    );
     if (given) sessionStorage.setItem(NAME, input.value.trim());
     asking = null;
     return given;

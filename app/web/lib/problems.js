@@ -12,13 +12,17 @@ export function describe(fault, label) {
   return place.length ? `${place.join(", ")}: ${fault.detail}` : fault.detail;
 }
 
-// A place for errors. `guard` wraps an event handler: its errors show here, and it never runs twice at once.
+// A place for errors. `guard` wraps an event handler: its errors show here, and it never runs twice
+// at once.
 export function problemBox(inWords = describe) {
   const node = h("div.problems", { role: "alert" });
   node.show = (error) => {
     if (error.name === "AbortError") return node;
     if (!error.faults) reportError(error);
-    return fill(node, list((error.faults ?? [{ detail: error.message }]).map((fault) => inWords(fault))));
+    return fill(
+      node,
+      list((error.faults ?? [{ detail: error.message }]).map((fault) => inWords(fault))),
+    );
   };
   node.guard = (work) => {
     let busy = false;
@@ -45,5 +49,11 @@ export function problemBox(inWords = describe) {
 export function cautions(lines, open) {
   const warnings = [...new Set(lines)];
   const title = warnings.length > 1 ? `Keep in mind (${warnings.length})` : "Keep in mind";
-  return warnings.length > 0 && h("div.cautions", disclosure(title, () => list(warnings), open ?? warnings.length < 5));
+  return (
+    warnings.length > 0 &&
+    h(
+      "div.cautions",
+      disclosure(title, () => list(warnings), open ?? warnings.length < 5),
+    )
+  );
 }

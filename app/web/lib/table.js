@@ -1,23 +1,33 @@
 // A table that searches, sorts and pages, so that only a page of rows is ever in the document.
 //
-// A column has a `title` and a `value(row)`, by which it sorts. It may have a `cell(row)` that shows
-// it otherwise, `text` if it is no number, `bars` if it has them, and `minor` if a phone can do without it.
+// A column has a `title` and a `value(row)`, by which it sorts. It may have a `cell(row)` that
+// shows it otherwise, `text` if it is no number, `bars` if it has them, and `minor` if a phone can
+// do without it.
 
 import { button, fill, h } from "./dom.js";
 import { folded, whole } from "./format.js";
 
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
-const look = (column) => ["text", "bars", "minor"].map((name) => (column[name] ? `.${name}` : "")).join("");
+const look = (column) =>
+  ["text", "bars", "minor"].map((name) => (column[name] ? `.${name}` : "")).join("");
 const isBlank = (value) => value === undefined || value === null;
 
 function cell(column, row, isHeader) {
   const shown = column.cell ? column.cell(row) : column.value(row);
   const content = typeof shown === "number" ? whole(shown) : shown;
   if (isHeader) return h(`th${look(column)}`, { scope: "row" }, content);
-  return h(`td${look(column)}`, { "data-title": column.title.textContent ?? column.title }, h("div", content));
+  return h(
+    `td${look(column)}`,
+    { "data-title": column.title.textContent ?? column.title },
+    h("div", content),
+  );
 }
 
-const rowOf = (columns, row) => h("tr", columns.map((column, i) => cell(column, row, i === 0)));
+const rowOf = (columns, row) =>
+  h(
+    "tr",
+    columns.map((column, i) => cell(column, row, i === 0)),
+  );
 
 // On a phone, a table that is too wide stacks each row's cells. Scrolling would cut numbers in two.
 function framed(label, head, body) {
@@ -34,47 +44,94 @@ function framed(label, head, body) {
 // For a few rows, in a fixed order.
 export function plainTable(label, someColumns, rows) {
   const columns = someColumns.filter(Boolean);
-  const head = h("thead", h("tr", columns.map((column) => h(`th${look(column)}`, { scope: "col" }, column.title))));
-  return framed(label, head, h("tbody", rows.map((row) => rowOf(columns, row))));
+  const head = h(
+    "thead",
+    h(
+      "tr",
+      columns.map((column) => h(`th${look(column)}`, { scope: "col" }, column.title)),
+    ),
+  );
+  return framed(
+    label,
+    head,
+    h(
+      "tbody",
+      rows.map((row) => rowOf(columns, row)),
+    ),
+  );
 }
 
 function sorted(rows, column, falling) {
   const keyed = rows.map((row) => [column.value(row), row]);
-  const compare = typeof keyed.find(([key]) => !isBlank(key))?.[0] === "string" ? collator.compare : (a, b) => a - b;
-  keyed.sort(([a], [b]) => (isBlank(a) || isBlank(b) ? isBlank(a) - isBlank(b) : (falling ? -1 : 1) * compare(a, b)));
+  const compare =
+    typeof keyed.find(([key]) => !isBlank(key))?.[0] === "string"
+      ? collator.compare
+      : (a, b) => a - b;
+  keyed.sort(([a], [b]) =>
+    isBlank(a) || isBlank(b) ? isBlank(a) - isBlank(b) : (falling ? -1 : 1) * compare(a, b),
+  );
   return keyed.map(([, row]) => row);
 }
 
 // `words(row)` is the text that a search looks through. `tools` stand beside the search box.
-export function dataTable({ label, columns: someColumns, rows, words, tools, size = 15, empty = "None." }) {
+export function dataTable({
+  label,
+  columns: someColumns,
+  rows,
+  words,
+  tools,
+  size = 15,
+  empty = "None.",
+}) {
   const columns = someColumns.filter(Boolean);
-  const [head, body, foot] = [h("thead"), h("tbody"), h("div.pager")];
+  const head = h("thead");
+  const body = h("tbody");
+  const foot = h("div.pager");
   const count = h("span", { role: "status" });
   const texts = new Map();
-  let [order, page, keep] = [null, 0, () => true];
-  let [inOrder, shown] = [rows, rows];
+  let order = null;
+  let page = 0;
+  let keep = () => true;
+  let inOrder = rows;
+  let shown = rows;
 
   const textOf = (row) => texts.get(row) ?? texts.set(row, folded(words(row))).get(row);
-  const search = h("input.search", { type: "search", placeholder: "Search", ariaLabel: `Search: ${label}` });
+  const search = h("input.search", {
+    type: "search",
+    placeholder: "Search",
+    ariaLabel: `Search: ${label}`,
+  });
   search.oninput = () => narrow();
   search.onkeydown = (event) => event.key === "Enter" && event.preventDefault();
 
   function narrow() {
     const wanted = folded(search.value).split(" ").filter(Boolean);
-    shown = inOrder.filter((row) => keep(row) && wanted.every((word) => textOf(row).includes(word)));
+    shown = inOrder.filter(
+      (row) => keep(row) && wanted.every((word) => textOf(row).includes(word)),
+    );
     turnTo(0);
   }
 
   function turnTo(number) {
     page = number;
-    const [first, last] = [page * size, Math.min(shown.length, (page + 1) * size)];
-    const nothing = h("tr", h("td.text.note", { colSpan: columns.length }, rows.length ? "Nothing matches." : empty));
+    const first = page * size;
+    const last = Math.min(shown.length, (page + 1) * size);
+    const nothing = h(
+      "tr",
+      h("td.text.note", { colSpan: columns.length }, rows.length ? "Nothing matches." : empty),
+    );
     fill(body, shown.length ? shown.slice(first, last).map((row) => rowOf(columns, row)) : nothing);
-    count.textContent = shown.length ? `${whole(first + 1)}–${whole(last)} of ${whole(shown.length)}` : "0 rows";
-    fill(foot, count, shown.length > size && [
-      button("Previous", () => turnTo(page - 1), "", { disabled: !page }),
-      button("Next", () => turnTo(page + 1), "", { disabled: last === shown.length }),
-    ]);
+    count.textContent = shown.length
+      ? `${whole(first + 1)}–${whole(last)} of ${whole(shown.length)}`
+      : "0 rows";
+    fill(
+      foot,
+      count,
+      shown.length > size && [
+        button("Previous", () => turnTo(page - 1), "", { disabled: !page }),
+        button("Next", () => turnTo(page + 1), "", { disabled: last === shown.length }),
+      ],
+    );
   }
 
   function sortBy(column) {
@@ -86,8 +143,11 @@ export function dataTable({ label, columns: someColumns, rows, words, tools, siz
 
   function showHead() {
     const header = (column) => {
-      const ariaSort = order?.column === column ? (order.falling ? "descending" : "ascending") : null;
-      const title = column.value ? button(column.title, () => sortBy(column), "sort") : column.title;
+      const ariaSort =
+        order?.column === column ? (order.falling ? "descending" : "ascending") : null;
+      const title = column.value
+        ? button(column.title, () => sortBy(column), "sort")
+        : column.title;
       return h(`th${look(column)}`, { scope: "col", ariaSort }, title);
     };
     fill(head, h("tr", columns.map(header)));
@@ -96,8 +156,12 @@ export function dataTable({ label, columns: someColumns, rows, words, tools, siz
   showHead();
   narrow();
   const isLong = rows.length > size;
-  const node = h("div.table",
-    (isLong || tools) && h("div.tools", isLong && search, tools), framed(label, head, body), isLong && foot);
+  const node = h(
+    "div.table",
+    (isLong || tools) && h("div.tools", isLong && search, tools),
+    framed(label, head, body),
+    isLong && foot,
+  );
   node.redraw = () => turnTo(page);
   node.only = (test) => {
     keep = test;

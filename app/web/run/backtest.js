@@ -26,21 +26,49 @@ function changes(data, { growth, growth_by_area: byArea, drift, appeared, vanish
     { title: "Growth", value: ([, share]) => share, cell: ([, share]) => percent(share) },
   ];
   return [
-    h("p.aside",
+    h(
+      "p.aside",
       `The next year had ${percent(Math.abs(growth))} ${growth < 0 ? "fewer" : "more"} children. `,
-      drift !== null && `Schools’ popularity moved by ${amount(drift)}, which you can enter as the drift of later plans.`),
-    h("div.more",
-      areas.length > 0 && disclosure("Growth by area", () => h("div.slim", dataTable({ label: "Growth by area", columns, rows: areas, words: ([area]) => area }))),
-      ids.length > 0 && disclosure(`${counted(ids.length, "school")} came, went or changed id`, () => list(ids))),
+      drift !== null &&
+        `Schools’ popularity moved by ${amount(drift)}, which you can enter as the drift of later plans.`,
+    ),
+    h(
+      "div.more",
+      areas.length > 0 &&
+        disclosure("Growth by area", () =>
+          h(
+            "div.slim",
+            dataTable({ label: "Growth by area", columns, rows: areas, words: ([area]) => area }),
+          ),
+        ),
+      ids.length > 0 &&
+        disclosure(`${counted(ids.length, "school")} came, went or changed id`, () => list(ids)),
+    ),
   ];
 }
 
 export function backtest(data, { forecast, actual, change }) {
-  const side = (value, { low, high }) => (value < rounded(low) ? "below" : value > rounded(high) ? "above" : "in");
+  const side = (value, { low, high }) =>
+    value < rounded(low) ? "below" : value > rounded(high) ? "above" : "in";
   const columns = [
     { title: "Children", text: true, value: (name) => FIGURES[name] },
-    forecast && { title: "Forecast, and 8 years of 10", cell: (name) => [`about ${whole(forecast[name].expected)}`, h("small", span(forecast[name]))] },
-    { title: "What happened", cell: (name) => [h("b", whole(actual[name])), forecast && h("small", `${side(actual[name], forecast[name])} the range`)] },
+    forecast && {
+      title: "Forecast, and 8 years of 10",
+      cell: (name) => [`about ${whole(forecast[name].expected)}`, h("small", span(forecast[name]))],
+    },
+    {
+      title: "What happened",
+      cell: (name) => [
+        h("b", whole(actual[name])),
+        forecast && h("small", `${side(actual[name], forecast[name])} the range`),
+      ],
+    },
   ];
-  return [h("div.abreast.medium", plainTable("The forecast beside what happened", columns, Object.keys(FIGURES))), change && changes(data, change)];
+  return [
+    h(
+      "div.abreast.medium",
+      plainTable("The forecast beside what happened", columns, Object.keys(FIGURES)),
+    ),
+    change && changes(data, change),
+  ];
 }

@@ -7,8 +7,12 @@ import { amount, children, largest, percent, sum, whole } from "../lib/format.js
 import { dataTable } from "../lib/table.js";
 import { childLookup, officialCheck } from "./records.js";
 
-const withBar = (title, value, most, colour) =>
-  ({ title, value, bars: true, cell: (row) => measured(whole(value(row)), value(row), most, colour) });
+const withBar = (title, value, most, colour) => ({
+  title,
+  value,
+  bars: true,
+  cell: (row) => measured(whole(value(row)), value(row), most, colour),
+});
 
 function areas(rows) {
   const name = (row) => row.area ?? "No area";
@@ -21,13 +25,26 @@ function areas(rows) {
     withBar("Empty seats", (row) => row.empty_seats, most, "plain"),
   ];
   const worstFirst = rows.toSorted((a, b) => b.unassigned - a.unassigned);
-  return section("By area", "", dataTable({ label: "Areas", columns, rows: worstFirst, words: name, size: 10 }));
+  return section(
+    "By area",
+    "",
+    dataTable({ label: "Areas", columns, rows: worstFirst, words: name, size: 10 }),
+  );
 }
 
 function schools(data, result) {
   const rows = result.plan.map(({ school, new_capacity: seats }) => {
-    const [first, unmet, filled, cutoff] = ["first_choices", "unmet", "filled", "cutoffs"].map((name) => valueAt(result, [name, school]));
-    return { school: data.school.get(school), seats, first, unmet, cutoff, empty: Math.max(0, seats - filled) };
+    const [first, unmet, filled, cutoff] = ["first_choices", "unmet", "filled", "cutoffs"].map(
+      (name) => valueAt(result, [name, school]),
+    );
+    return {
+      school: data.school.get(school),
+      seats,
+      first,
+      unmet,
+      cutoff,
+      empty: Math.max(0, seats - filled),
+    };
   });
   rows.sort((a, b) => b.unmet - a.unmet || b.first - b.seats - (a.first - a.seats));
   const has = (name) => rows.some((row) => typeof row[name] === "number");
@@ -35,15 +52,41 @@ function schools(data, result) {
     schoolColumn(),
     { title: "Seats", value: (row) => row.seats },
     has("first") && { title: "Put it first", value: (row) => row.first },
-    has("unmet") && withBar("Of them, no place", (row) => row.unmet, largest(rows.map((row) => row.unmet)), "unmet"),
+    has("unmet") &&
+      withBar(
+        "Of them, no place",
+        (row) => row.unmet,
+        largest(rows.map((row) => row.unmet)),
+        "unmet",
+      ),
     { title: "Empty seats", minor: true, value: (row) => row.empty },
-    has("cutoff") && { title: "Last priority admitted", minor: true, value: (row) => row.cutoff, cell: (row) => (row.cutoff === null ? "" : amount(row.cutoff)) },
+    has("cutoff") && {
+      title: "Last priority admitted",
+      minor: true,
+      value: (row) => row.cutoff,
+      cell: (row) => (row.cutoff === null ? "" : amount(row.cutoff)),
+    },
   ];
   const names = distinct(data.schools, "area");
   const inArea = (area) => table.only((row) => !area || row.school.area === area);
-  const tools = names.length > 1 && select([["", "All areas"], ...names.map((name) => [name, name])], "", inArea, { ariaLabel: "Area" });
-  const table = dataTable({ label: "Schools", columns, rows, words: (row) => schoolWords(row.school), tools, size: 10 });
-  return section("The most crowded schools", "First come those whose applicants most often end with no place at all.", table);
+  const tools =
+    names.length > 1 &&
+    select([["", "All areas"], ...names.map((name) => [name, name])], "", inArea, {
+      ariaLabel: "Area",
+    });
+  const table = dataTable({
+    label: "Schools",
+    columns,
+    rows,
+    words: (row) => schoolWords(row.school),
+    tools,
+    size: 10,
+  });
+  return section(
+    "The most crowded schools",
+    "First come those whose applicants most often end with no place at all.",
+    table,
+  );
 }
 
 function tags(rows) {
@@ -70,26 +113,48 @@ function reserves(data, uses) {
 
 export function matchFigures(data, job, result, notes) {
   const everyone = sum(result.by_rank) + result.unassigned;
-  const [seats, first] = [sum(result.plan.map((row) => row.new_capacity)), result.by_rank[0] ?? 0];
+  const seats = sum(result.plan.map((row) => row.new_capacity));
+  const first = result.by_rank[0] ?? 0;
   const empty = result.empty_seats ?? seats - sum(Object.values(result.filled));
   const share = (part, all, what) => all > 0 && `${percent(part / all)} of ${what}`;
   return [
-    h("dl.figures",
-      figure(whole(result.unassigned), "Children with no place", share(result.unassigned, everyone, "all children"), "unmet"),
+    h(
+      "dl.figures",
+      figure(
+        whole(result.unassigned),
+        "Children with no place",
+        share(result.unassigned, everyone, "all children"),
+        "unmet",
+      ),
       figure(whole(empty), "Empty seats", share(empty, seats, "all seats")),
-      figure(whole(first), "Get their first choice", share(first, everyone, "all children"))),
-    data.secured > 0 && h("p.note",
-      `Seats include those of the ${children(data.secured)} with a secured place. `,
-      result.above_capacity > 0 && `${whole(result.above_capacity)} of them stay above capacity.`),
-    data.instance && data.instance.demand !== "ranked_lists" && h("p.note", "This data set has utilities in place of lists, so these figures are for one average year."),
+      figure(whole(first), "Get their first choice", share(first, everyone, "all children")),
+    ),
+    data.secured > 0 &&
+      h(
+        "p.note",
+        `Seats include those of the ${children(data.secured)} with a secured place. `,
+        result.above_capacity > 0 && `${whole(result.above_capacity)} of them stay above capacity.`,
+      ),
+    data.instance &&
+      data.instance.demand !== "ranked_lists" &&
+      h(
+        "p.note",
+        "This data set has utilities in place of lists, so these figures are for one average year.",
+      ),
     notes,
     result.official && officialCheck(job, result.official),
     result.areas?.length > 0 && areas(result.areas),
     schools(data, result),
-    h("div.more",
+    h(
+      "div.more",
       result.tags?.length > 0 && disclosure("By group", () => tags(result.tags)),
-      result.reserves?.length > 0 && disclosure("Reserved seats", () => reserves(data, result.reserves)),
-      data.instance && job.links.assignments_csv && disclosure("Explain a child’s placement", () => childLookup(data, job)),
-      data.understood.length > 0 && disclosure("How the files were read", () => list(data.understood))),
+      result.reserves?.length > 0 &&
+        disclosure("Reserved seats", () => reserves(data, result.reserves)),
+      data.instance &&
+        job.links.assignments_csv &&
+        disclosure("Explain a child’s placement", () => childLookup(data, job)),
+      data.understood.length > 0 &&
+        disclosure("How the files were read", () => list(data.understood)),
+    ),
   ];
 }

@@ -25,7 +25,14 @@ const TITLES = {
 };
 
 async function remove(job) {
-  if (!(await ask("Delete this run?", "Delete", h("p", `“${runName(job)}” and its report are removed for good.`)))) return;
+  if (
+    !(await ask(
+      "Delete this run?",
+      "Delete",
+      h("p", `“${runName(job)}” and its report are removed for good.`),
+    ))
+  )
+    return;
   await call("DELETE", `v1/jobs/${job.id}`);
   dropDrafts(job.id);
   const hasData = await get(`v1/instances/${job.instance_id}`).catch(() => null);
@@ -33,13 +40,22 @@ async function remove(job) {
 }
 
 async function replay(plan) {
-  const request = picked(plan.request, ["instance_id", "behavior", "seed", "reserves", "fill_order"]);
+  const request = picked(plan.request, [
+    "instance_id",
+    "behavior",
+    "seed",
+    "reserves",
+    "fill_order",
+  ]);
   const name = asName(`Admissions with ${plan.name}`);
   location.hash = `/run/${(await post("v1/jobs", { ...request, kind: "match", name, plan: Object.fromEntries(plan.seats) })).id}`;
 }
 
 function answer(data, job, result, plans, plan, signal) {
-  const notes = cautions([...warningsOf(plan ?? {}), ...warningsOf(result, (_, text) => !plan?.warnings?.some((own) => text.endsWith(own)))]);
+  const notes = cautions([
+    ...warningsOf(plan ?? {}),
+    ...warningsOf(result, (_, text) => !plan?.warnings?.some((own) => text.endsWith(own))),
+  ]);
   if (job.kind === "match") return matchFigures(data, job, result, notes);
   if (plan) {
     const opening = result.actual ? backtest(data, result) : planFigures(plan);
@@ -53,15 +69,43 @@ export async function runView({ id, query, signal, refresh }) {
   const job = await get(`v1/jobs/${id}`, signal);
   const data = await dataSet(job.instance_id, signal);
   const problems = problemBox();
-  const repeat = data.mayRun && h("a.button", { href: `#/data/${data.id}/ask?from=${id}` }, "Repeat with a change");
-  const footer = h("footer", h("p.actions.note", `Run ${when(job.created_at)}`,
-    job.finished_at && job.permissions.change && button("Delete this run", problems.guard(() => remove(job)), "link")));
-  const head = (over, title, lead) => h("div.title", h("p.over", over), heading(title), lead && h("p.lead", lead));
+  const repeat =
+    data.mayRun &&
+    h("a.button", { href: `#/data/${data.id}/ask?from=${id}` }, "Repeat with a change");
+  const footer = h(
+    "footer",
+    h(
+      "p.actions.note",
+      `Run ${when(job.created_at)}`,
+      job.finished_at &&
+        job.permissions.change &&
+        button(
+          "Delete this run",
+          problems.guard(() => remove(job)),
+          "link",
+        ),
+    ),
+  );
+  const head = (over, title, lead) =>
+    h("div.title", h("p.over", over), heading(title), lead && h("p.lead", lead));
   if (job.status !== "succeeded") {
     const state = job.finished_at
-      ? [h("p.problems", job.error ? `The run failed. ${job.error.detail}` : "The run was cancelled."), h("p.actions", repeat)]
+      ? [
+          h(
+            "p.problems",
+            job.error ? `The run failed. ${job.error.detail}` : "The run was cancelled.",
+          ),
+          h("p.actions", repeat),
+        ]
       : progress(job, signal, refresh);
-    return framed(data, null, head(KINDS[job.kind], runName(job), job.name && asked(job.request, data)), state, problems, footer);
+    return framed(
+      data,
+      null,
+      head(KINDS[job.kind], runName(job), job.name && asked(job.request, data)),
+      state,
+      problems,
+      footer,
+    );
   }
 
   const result = await resultOf(job, signal);
@@ -72,25 +116,76 @@ export async function runView({ id, query, signal, refresh }) {
   report.catch(() => {}); // whoever needs it shows the error
   // A study's answer is an argument in words, which the report makes.
   const view = query.get("view") ?? (job.kind === "study" && !plan ? "report" : "figures");
-  const tab = (name, text) => [`#/run/${id}?${new URLSearchParams({ ...(isPart && { plan: plan.key }), view: name })}`, text, view === name];
-  const fetching = (text, path, look) => button(text, problems.guard(() => download(job, path)), look);
-  const body = h("div", view === "report" ? h("p.waiting", "Writing the report…") : answer(data, job, result, plans, plan, signal));
-  if (view === "report") report.then((text) => fill(body, reportFrame(text)), (error) => fill(body, problemBox().show(error)));
+  const tab = (name, text) => [
+    `#/run/${id}?${new URLSearchParams({ ...(isPart && { plan: plan.key }), view: name })}`,
+    text,
+    view === name,
+  ];
+  const fetching = (text, path, look) =>
+    button(
+      text,
+      problems.guard(() => download(job, path)),
+      look,
+    );
+  const body = h(
+    "div",
+    view === "report"
+      ? h("p.waiting", "Writing the report…")
+      : answer(data, job, result, plans, plan, signal),
+  );
+  if (view === "report")
+    report.then(
+      (text) => fill(body, reportFrame(text)),
+      (error) => fill(body, problemBox().show(error)),
+    );
 
-  return framed(data, null,
-    h("div.head",
+  return framed(
+    data,
+    null,
+    h(
+      "div.head",
       plan
-        ? head(isPart ? [link(`#/run/${id}?view=figures`, runName(job)), ` · ${plan.label}`] : runName(job), decision(plan.seats), planLead(plan))
+        ? head(
+            isPart
+              ? [link(`#/run/${id}?view=figures`, runName(job)), ` · ${plan.label}`]
+              : runName(job),
+            decision(plan.seats),
+            planLead(plan),
+          )
         : head(runName(job), TITLES[job.kind] ?? "Plans side by side"),
-      h("p.actions", repeat, fetching("Download the report", "report.html", "primary"))),
+      h("p.actions", repeat, fetching("Download the report", "report.html", "primary")),
+    ),
     problems,
-    h("div.toolbar",
-      tabs("This run", [tab("figures", plan ? "Plan" : plans.length ? "Plans" : "Figures"), tab("report", "Report")]),
-      h("p.actions",
-        button("Print", problems.guard(async () => (await report) && print()), "link"),
+    h(
+      "div.toolbar",
+      tabs("This run", [
+        tab("figures", plan ? "Plan" : plans.length ? "Plans" : "Figures"),
+        tab("report", "Report"),
+      ]),
+      h(
+        "p.actions",
+        button(
+          "Print",
+          problems.guard(async () => (await report) && print()),
+          "link",
+        ),
         fetching("Excel", "report.xlsx", "link"),
-        plan && fetching("CSV", `plan.csv${plan.key && `?${new URLSearchParams({ plan: plan.key })}`}`, "link"),
-        plan && data.mayRun && button("Replay admissions", problems.guard(() => replay(plan)), "link"))),
+        plan &&
+          fetching(
+            "CSV",
+            `plan.csv${plan.key && `?${new URLSearchParams({ plan: plan.key })}`}`,
+            "link",
+          ),
+        plan &&
+          data.mayRun &&
+          button(
+            "Replay admissions",
+            problems.guard(() => replay(plan)),
+            "link",
+          ),
+      ),
+    ),
     body,
-    footer);
+    footer,
+  );
 }

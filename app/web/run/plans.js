@@ -3,21 +3,47 @@
 import { unitOf } from "../ask/units.js";
 import { BEHAVIORS, GOALS, KINDS, amount, cost, counted, whole } from "../lib/format.js";
 
-const CONDITIONS = ["instance_id", "behavior", "objective", "rules", "budget_unit", "growth", "drift", "resampling", "seed", "reserves", "fill_order"];
-const SEARCH = ["budget", "target", "method", "training", "scenarios", "evaluation_scenarios", "time_limit", "certify"];
+const CONDITIONS = [
+  "instance_id",
+  "behavior",
+  "objective",
+  "rules",
+  "budget_unit",
+  "growth",
+  "drift",
+  "resampling",
+  "seed",
+  "reserves",
+  "fill_order",
+];
+const SEARCH = [
+  "budget",
+  "target",
+  "method",
+  "training",
+  "scenarios",
+  "evaluation_scenarios",
+  "time_limit",
+  "certify",
+];
 
 export const picked = (object, names) =>
-  Object.fromEntries(names.filter((name) => (object[name] ?? null) !== null).map((name) => [name, object[name]]));
+  Object.fromEntries(
+    names.filter((name) => (object[name] ?? null) !== null).map((name) => [name, object[name]]),
+  );
 
 export function goalName({ goal = "rank", unassigned_cost: weight }) {
-  return goal === "rank" && weight ? `A balance: no place counts as choice ${amount(weight)}` : GOALS[goal];
+  return goal === "rank" && weight
+    ? `A balance: no place counts as choice ${amount(weight)}`
+    : GOALS[goal];
 }
 
 // What a request asks, in a line.
 export function asked(request, data) {
   const { kind, budget, budgets, target, plans, objective } = request;
   const unit = unitOf(request, data);
-  const spend = (value) => (unit && unit !== "money" ? cost(value, unit) : `a budget of ${amount(value)}`);
+  const spend = (value) =>
+    unit && unit !== "money" ? cost(value, unit) : `a budget of ${amount(value)}`;
   if (kind === "match") return KINDS.match;
   if (plans) return `${counted(Object.keys(plans).length, "plan")} tested`;
   if (target) return `Place ${whole(target.placed)} more children`;
@@ -31,23 +57,49 @@ function entries(job, result, unit) {
   const { points = [] } = result;
   switch (job.kind) {
     case "sweep":
-      return points.map((point) => [String(point.budget), cost(point.budget, unit), point, { budget: point.budget }]);
+      return points.map((point) => [
+        String(point.budget),
+        cost(point.budget, unit),
+        point,
+        { budget: point.budget },
+      ]);
     case "tradeoff":
       return points.map((point, i) => {
         const { objective } = point;
-        return [String(i + 1), `${i + 1}. ${objective.unassigned_cost ? "A balance" : goalName(objective)}`, point, { objective }];
+        return [
+          String(i + 1),
+          `${i + 1}. ${objective.unassigned_cost ? "A balance" : goalName(objective)}`,
+          point,
+          { objective },
+        ];
       });
     case "evaluate":
-      return Object.entries(result.evaluations).map(([name, plan]) => [name, name, { ...plan, evaluation: plan }, { budget: Math.max(0, plan.spent) }]);
+      return Object.entries(result.evaluations).map(([name, plan]) => [
+        name,
+        name,
+        { ...plan, evaluation: plan },
+        { budget: Math.max(0, plan.spent) },
+      ]);
     case "study":
       return Object.entries(result.plans).flatMap(([model, plans]) =>
         Object.entries(plans).map(([training, plan]) => {
           const { spent, evaluations } = result.details[model][training];
           const isRobust = result.robust?.model === model && result.robust.training === training;
-          const found = { plan, spent, evaluation: isRobust ? result.robust_evaluation : evaluations[model], forecast: isRobust ? result.forecast : null };
+          const found = {
+            plan,
+            spent,
+            evaluation: isRobust ? result.robust_evaluation : evaluations[model],
+            forecast: isRobust ? result.forecast : null,
+          };
           const label = `For ${BEHAVIORS[model].toLowerCase()} families${training === "average" ? ", on one average year" : ""}`;
-          return [`${model}/${training}`, label, { ...found, isRobust }, { training, behavior: { ...job.request.behavior, model } }];
-        }));
+          return [
+            `${model}/${training}`,
+            label,
+            { ...found, isRobust },
+            { training, behavior: { ...job.request.behavior, model } },
+          ];
+        }),
+      );
     case "match":
       return [];
     default:
@@ -55,15 +107,21 @@ function entries(job, result, unit) {
   }
 }
 
-// Each plan has its result's fields, its `seats` by school, and the `request` of a plan job like it.
+// Each plan has its result's fields, its `seats` by school, and the `request` of a plan job like
+// it.
 export function plansOf(data, job, result) {
   const unit = unitOf(job.request, data);
   return entries(job, result, unit).map(([key, label, found, own]) => ({
     ...found,
-    job, key, label, unit,
+    job,
+    key,
+    label,
+    unit,
     name: key ? `${runName(job)}: ${label}` : label,
     address: `#/run/${job.id}${key && `?${new URLSearchParams({ plan: key })}`}`,
-    seats: new Map(found.plan.filter((row) => row.extra_seats).map((row) => [row.school, row.extra_seats])),
+    seats: new Map(
+      found.plan.filter((row) => row.extra_seats).map((row) => [row.school, row.extra_seats]),
+    ),
     request: { ...picked(job.request, [...CONDITIONS, ...SEARCH]), ...own },
   }));
 }
@@ -72,7 +130,9 @@ export function plansOf(data, job, result) {
 export function evaluation(data, request, name, plans) {
   // Supplied tables that a search has trained on must stay out of the test.
   const kept = data.instance.demand === "scenarios" ? [...CONDITIONS, "scenarios"] : CONDITIONS;
-  const named = Object.fromEntries(plans.map(([label, seats]) => [label, Object.fromEntries(seats)]));
+  const named = Object.fromEntries(
+    plans.map(([label, seats]) => [label, Object.fromEntries(seats)]),
+  );
   return { ...picked(request, kept), kind: "evaluate", name, plans: named };
 }
 
@@ -89,4 +149,5 @@ export function figuresOf({ forecast, evaluation: means }) {
   };
 }
 
-export const NO_FORECAST = "Figures with no range are means of simulated years, not a forecast. They tend to promise too much.";
+export const NO_FORECAST =
+  "Figures with no range are means of simulated years, not a forecast. They tend to promise too much.";

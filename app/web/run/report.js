@@ -5,8 +5,14 @@ import { h, save } from "../lib/dom.js";
 
 // A plain link could not carry the key.
 export async function download(job, path) {
-  const name = (job.name || "seatplan").replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "").slice(0, 60);
-  save(await (await call("GET", `v1/jobs/${job.id}/${path}`)).blob(), `${name}-${path.split("?")[0].split("/").at(-1)}`);
+  const name = (job.name || "seatplan")
+    .replace(/[^\p{L}\p{N}]+/gu, "-")
+    .replace(/^-|-$/g, "")
+    .slice(0, 60);
+  save(
+    await (await call("GET", `v1/jobs/${job.id}/${path}`)).blob(),
+    `${name}-${path.split("?")[0].split("/").at(-1)}`,
+  );
 }
 
 // Resolves to the report's text. From then on, until the page is left, printing gives the report.
@@ -16,8 +22,10 @@ export async function loadReport(job, signal) {
   const before = () => {
     const report = new DOMParser().parseFromString(text, "text/html");
     const added = [...report.head.querySelectorAll("style"), ...report.body.children];
-    const [own, sheets] = [[...document.body.children], [...document.styleSheets]];
-    const [scrolled, focused] = [scrollY, document.activeElement];
+    const own = [...document.body.children];
+    const sheets = [...document.styleSheets];
+    const scrolled = scrollY;
+    const focused = document.activeElement;
     const swap = (printing) => {
       for (const sheet of sheets) sheet.disabled = printing;
       for (const node of own) node.style.display = printing ? "none" : "";
@@ -40,7 +48,8 @@ export function reportFrame(text) {
   const frame = h("iframe.report", { title: "Report", sandbox: "allow-same-origin", srcdoc: text });
   frame.onload = () => {
     const page = frame.contentDocument.documentElement;
-    const fit = () => (frame.style.height = `${Math.ceil(page.getBoundingClientRect().height) + 4}px`);
+    const fit = () =>
+      (frame.style.height = `${Math.ceil(page.getBoundingClientRect().height) + 4}px`);
     new ResizeObserver(() => requestAnimationFrame(fit)).observe(page);
   };
   return frame;

@@ -7,7 +7,8 @@ import { dataTable, plainTable } from "../lib/table.js";
 import { NO_FORECAST, figuresOf } from "./plans.js";
 import { effectInWords } from "./summary.js";
 
-const RANGES = "Figures are for next year, in whole children. Small ones give the range in 8 years of 10.";
+const RANGES =
+  "Figures are for next year, in whole children. Small ones give the range in 8 years of 10.";
 const MOST_VERDICTS = 6;
 const MOST_WITH_BARS = 3;
 
@@ -29,19 +30,37 @@ const gainColumns = (plans, hasBars) => [
 ];
 
 const costColumn = { title: "Cost", cell: (plan) => cost(plan.spent, plan.unit) };
-const rangesNote = (plans) => h("p.note", RANGES, plans.some((plan) => !plan.forecast && plan.evaluation) && ` ${NO_FORECAST}`);
+const rangesNote = (plans) =>
+  h("p.note", RANGES, plans.some((plan) => !plan.forecast && plan.evaluation) && ` ${NO_FORECAST}`);
 
 function seatsBySchool(data, plans) {
   const seats = (school) => plans.map((plan) => plan.seats.get(school.id) ?? 0);
   const spread = (school) => Math.max(...seats(school)) - Math.min(...seats(school));
-  const rows = data.schools.filter((school) => seats(school).some(Boolean)).sort((a, b) => spread(b) - spread(a));
+  const rows = data.schools
+    .filter((school) => seats(school).some(Boolean))
+    .sort((a, b) => spread(b) - spread(a));
   const column = (plan) => {
     const value = (school) => plan.seats.get(school.id) ?? 0;
-    return { title: plan.label, value, bars: plans.length <= MOST_WITH_BARS, cell: (school) => (value(school) ? signed(value(school)) : h("span.none", "–")) };
+    return {
+      title: plan.label,
+      value,
+      bars: plans.length <= MOST_WITH_BARS,
+      cell: (school) => (value(school) ? signed(value(school)) : h("span.none", "–")),
+    };
   };
   const columns = [schoolColumn((school) => school), ...plans.map(column)];
-  const table = dataTable({ label: "Extra seats by plan", columns, rows, words: schoolWords, empty: "No plan changes any school." });
-  return section("Where the seats go", "First come the schools on which the plans differ most.", table);
+  const table = dataTable({
+    label: "Extra seats by plan",
+    columns,
+    rows,
+    words: schoolWords,
+    empty: "No plan changes any school.",
+  });
+  return section(
+    "Where the seats go",
+    "First come the schools on which the plans differ most.",
+    table,
+  );
 }
 
 export function sideBySide(data, plans, notes, moreRows = []) {
@@ -57,18 +76,35 @@ export function sideBySide(data, plans, notes, moreRows = []) {
   ];
   const columns = [
     { title: h("span.unseen", "Figure"), text: true, value: (row) => row.title },
-    ...plans.map((plan) => ({ title: link(plan.address, plan.label), bars, cell: (row) => row.cell(plan) })),
+    ...plans.map((plan) => ({
+      title: link(plan.address, plan.label),
+      bars,
+      cell: (row) => row.cell(plan),
+    })),
   ];
-  return [h("div.abreast", plainTable("Plans side by side", columns, rows.filter(Boolean))), rangesNote(plans), notes, seatsBySchool(data, plans)];
+  return [
+    h("div.abreast", plainTable("Plans side by side", columns, rows.filter(Boolean))),
+    rangesNote(plans),
+    notes,
+    seatsBySchool(data, plans),
+  ];
 }
 
 // For an `evaluate` run, whose plans met the same simulated years: each against the first.
 export function verdicts({ differences }) {
-  const lines = differences.filter((each) => each.forecast && each.plan === differences[0].plan).slice(0, MOST_VERDICTS);
+  const lines = differences
+    .filter((each) => each.forecast && each.plan === differences[0].plan)
+    .slice(0, MOST_VERDICTS);
   return lines.map(({ plan, other, forecast: { placed, first_choices: first } }) =>
-    h("p.aside",
-      h("b", `Compared with “${plan}”, “${other}” ${effectInWords(-placed.expected, -first.expected)}. `),
-      `The difference in children placed is ${span({ low: -placed.high, high: -placed.low }, signed)} in 8 years of 10.`));
+    h(
+      "p.aside",
+      h(
+        "b",
+        `Compared with “${plan}”, “${other}” ${effectInWords(-placed.expected, -first.expected)}. `,
+      ),
+      `The difference in children placed is ${span({ low: -placed.high, high: -placed.low }, signed)}, in 8 years of 10.`,
+    ),
+  );
 }
 
 // What each step of a sweep adds, per seat, per class or per round sum of money.
@@ -79,22 +115,35 @@ function marginalColumn(plans) {
     return [placed(plan) - placed(before), plan.spent - (before?.spent ?? 0)];
   };
   const { unit, spent } = plans.at(-1);
-  const per = unit === "classes" ? 1 : 10 ** Math.max(unit === "seats" ? 1 : 0, Math.floor(Math.log10(Math.max(spent, 1) / 2)));
+  const per =
+    unit === "classes"
+      ? 1
+      : 10 ** Math.max(unit === "seats" ? 1 : 0, Math.floor(Math.log10(Math.max(spent, 1) / 2)));
   const cell = (plan) => {
     const [more, price] = step(plan);
     return price > 0 && !Number.isNaN(more) ? whole((more * per) / price) : "";
   };
-  return { title: `Placed per further ${unit === "classes" ? "class" : cost(per, unit)}`, minor: true, cell };
+  return {
+    title: `Placed per further ${unit === "classes" ? "class" : cost(per, unit)}`,
+    minor: true,
+    cell,
+  };
 }
 
 export function seriesTable(job, result, plans, lastColumn) {
-  const mark = (plan) => (plan.isRobust && "Safest") || (plan.key === String(result.balanced) && "Best of both");
-  const name = (plan) => [link(plan.address, plan.label), mark(plan) && h("span.badge", mark(plan))];
+  const mark = (plan) =>
+    (plan.isRobust && "Safest") || (plan.key === String(result.balanced) && "Best of both");
+  const name = (plan) => [
+    link(plan.address, plan.label),
+    mark(plan) && h("span.badge", mark(plan)),
+  ];
   const columns = [
     { title: job.kind === "sweep" ? "Budget" : "Plan", text: true, cell: name },
     !lastColumn && { ...costColumn, minor: true },
     // A study's plans meet different families, so their own figures would not compare.
-    ...(job.kind === "study" ? [{ title: "Schools changed", value: (plan) => plan.seats.size }] : gainColumns(plans, !lastColumn)),
+    ...(job.kind === "study"
+      ? [{ title: "Schools changed", value: (plan) => plan.seats.size }]
+      : gainColumns(plans, !lastColumn)),
     job.kind === "sweep" && marginalColumn(plans),
     lastColumn,
   ];
@@ -102,6 +151,14 @@ export function seriesTable(job, result, plans, lastColumn) {
 }
 
 export function series(data, job, result, plans, notes) {
-  const note = job.kind === "study" ? h("p.note", "The report says what each plan loses if families behave otherwise.") : rangesNote(plans);
-  return [h("div.abreast", seriesTable(job, result, plans)), note, notes, seatsBySchool(data, plans)];
+  const note =
+    job.kind === "study"
+      ? h("p.note", "The report says what each plan loses if families behave otherwise.")
+      : rangesNote(plans);
+  return [
+    h("div.abreast", seriesTable(job, result, plans)),
+    note,
+    notes,
+    seatsBySchool(data, plans),
+  ];
 }

@@ -24,9 +24,12 @@ async function discard(job) {
 
 // A tab that was closed in the middle of a trial leaves its job behind.
 async function sweep(data, signal) {
-  const jobs = await everyItem("v1/jobs", { instance_id: data.id, kind: "evaluate" }, signal).catch(() => []);
+  const jobs = await everyItem("v1/jobs", { instance_id: data.id, kind: "evaluate" }, signal).catch(
+    () => [],
+  );
   const isLeft = (job) => job.finished_at && Date.now() - new Date(job.finished_at) > ABANDONED;
-  for (const job of jobs) if (isTrial(job) && isLeft(job) && job.permissions.change) await discard(job);
+  for (const job of jobs)
+    if (isTrial(job) && isLeft(job) && job.permissions.change) await discard(job);
 }
 
 async function evaluated(request, signal) {
@@ -39,26 +42,50 @@ async function evaluated(request, signal) {
   }
 }
 
-// The original keeps the figures of its own run. The edit differs from them as it did on the same years.
+// The original keeps the figures of its own run. The edit differs from them as it did on the same
+// years.
 function comparison(plan, seats, result) {
-  const { evaluations, differences: [{ forecast: change }] } = result;
-  const own = plan.forecast ?? figuresOf({ ...evaluations.Original, evaluation: evaluations.Original });
+  const {
+    evaluations,
+    differences: [{ forecast: change }],
+  } = result;
+  const own =
+    plan.forecast ?? figuresOf({ ...evaluations.Original, evaluation: evaluations.Original });
   const { spent } = evaluations.Edited;
-  const both = (before, difference) => [before.expected, rounded(before.expected) + rounded(difference.expected)];
+  const both = (before, difference) => [
+    before.expected,
+    rounded(before.expected) + rounded(difference.expected),
+  ];
   const rows = [
     ["Extra seats", whole(sum([...plan.seats.values()])), whole(sum([...seats.values()]))],
-    plan.unit !== "seats" && [plan.unit === "money" ? "Cost" : "Classes", amount(plan.spent), amount(spent)],
+    plan.unit !== "seats" && [
+      plan.unit === "money" ? "Cost" : "Classes",
+      amount(plan.spent),
+      amount(spent),
+    ],
     ["More children placed", ...both(own.placed, change.placed)],
     ["More first choices", ...both(own.more_first_choices, change.first_choices)],
   ];
-  const columns = ["Next year", "Original", "Edited"].map((title, i) => ({ title, text: !i, value: (row) => row[i] }));
+  const columns = ["Next year", "Original", "Edited"].map((title, i) => ({
+    title,
+    text: !i,
+    value: (row) => row[i],
+  }));
   const over = plan.job.kind !== "evaluate" && spent - plan.request.budget;
   return [
-    h("p.verdict", `Your edit ${effectInWords(change.placed.expected, change.first_choices.expected)}.`),
+    h(
+      "p.verdict",
+      `Your edit ${effectInWords(change.placed.expected, change.first_choices.expected)}.`,
+    ),
     plainTable("The edit beside the original", columns, rows.filter(Boolean)),
-    h("p.note", `The change in children placed is ${span(change.placed, signed)} in 8 years of 10.`),
+    h(
+      "p.note",
+      `The change in children placed is ${span(change.placed, signed)}, in 8 years of 10.`,
+    ),
     over > 0.005 && h("p.warning", `It is ${cost(over, plan.unit)} over the budget.`),
-    warningsOf(result, (code, text) => OF_THE_EDIT.includes(code) && text.includes("Edited")).map((text) => h("p.warning", text)),
+    warningsOf(result, (code, text) => OF_THE_EDIT.includes(code) && text.includes("Edited")).map(
+      (text) => h("p.warning", text),
+    ),
   ];
 }
 
@@ -73,14 +100,22 @@ export function trial(data, plan, leaving) {
     const signal = AbortSignal.any([leaving, superseded.signal]);
     body.ariaBusy = String(Boolean(seats));
     if (!seats) {
-      return fill(body, h("p", "Change a school’s extra seats to see the effect here, beside the original."),
-        h("p.note", "Pin the schools that are settled, and Seatplan plans the rest again."));
+      return fill(
+        body,
+        h("p", "Change a school’s extra seats to see the effect here, beside the original."),
+        h("p.note", "Pin the schools that are settled, and Seatplan plans the rest again."),
+      );
     }
     if (!body.querySelector("table")) fill(body, h("p.waiting", "Testing your edit…"));
     await pause(TYPING);
     if (signal.aborted) return;
-    const request = evaluation(data, plan.request, asName(NAME + plan.name), [["Edited", seats], ["Original", plan.seats]]);
-    const shown = await evaluated(request, signal).then((result) => comparison(plan, seats, result)).catch((error) => problemBox().show(error));
+    const request = evaluation(data, plan.request, asName(NAME + plan.name), [
+      ["Edited", seats],
+      ["Original", plan.seats],
+    ]);
+    const shown = await evaluated(request, signal)
+      .then((result) => comparison(plan, seats, result))
+      .catch((error) => problemBox().show(error));
     if (signal.aborted) return;
     body.ariaBusy = "false";
     fill(body, shown);

@@ -1,7 +1,8 @@
 // An upload in the making: its files, the answers to its questions, and what was set by hand.
 //
 // Whatever was said about a table belongs to the file that held it. It applies only while that file
-// is there, so removing one file leaves the others' settings alone, and a mended file keeps its own.
+// is there, so removing one file leaves the others' settings alone, and a mended file keeps its
+// own.
 
 import { Problem } from "../lib/api.js";
 import { dropDrafts, keepDraft, keepFiles, readDraft, readFiles } from "../lib/drafts.js";
@@ -28,9 +29,17 @@ const isJson = (file) => /\.json$/i.test(file.name);
 
 // Settings that the command line or this page has saved, such as last year's.
 async function savedSettings(file) {
-  const saved = await file.text().then(JSON.parse).catch(() => null);
+  const saved = await file
+    .text()
+    .then(JSON.parse)
+    .catch(() => null);
   if (isObject(saved) && !("schools" in saved)) return saved;
-  throw new Problem(422, [{ filename: file.name, detail: "A JSON file is taken only as saved settings. Give the data as CSV or Excel files." }]);
+  throw new Problem(422, [
+    {
+      filename: file.name,
+      detail: "A JSON file is taken only as saved settings. Give the data as CSV or Excel files.",
+    },
+  ]);
 }
 
 export async function uploadDraft() {
@@ -42,7 +51,10 @@ export async function uploadDraft() {
 
   function settings() {
     const byHand = files.map((file) => valueAt(state.byFile, [file.name]) ?? {});
-    return [...answers().map((answer) => answer.settings), ...byHand, state.general].reduce(merge, {});
+    return [...answers().map((answer) => answer.settings), ...byHand, state.general].reduce(
+      merge,
+      {},
+    );
   }
 
   // Resolves to whether the files would survive a reload.
@@ -61,7 +73,12 @@ export async function uploadDraft() {
       for (const file of added.filter(isJson)) {
         const { name, ...saved } = await savedSettings(file);
         state.general.name ||= name;
-        state.answers.push({ question: "Saved settings", label: file.name, settings: saved, files: [] });
+        state.answers.push({
+          question: "Saved settings",
+          label: file.name,
+          settings: saved,
+          files: [],
+        });
       }
       // A copy, since the browser cannot read a file again once it has changed on the disk.
       const copy = async (file) => new File([await file.arrayBuffer()], file.name);
@@ -70,7 +87,9 @@ export async function uploadDraft() {
       return setFiles([...unique.values()]);
     },
     remove: (file) => setFiles(files.filter((each) => each !== file)),
-    isSetByHand: () => Object.keys(state.byFile).length > 0 || Object.keys(state.general).some((key) => key !== "name"),
+    isSetByHand: () =>
+      Object.keys(state.byFile).length > 0 ||
+      Object.keys(state.general).some((key) => key !== "name"),
     unsetByHand() {
       state.byFile = {};
       for (const key of Object.keys(state.general)) if (key !== "name") delete state.general[key];

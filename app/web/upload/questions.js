@@ -15,13 +15,26 @@ export function openQuestion({ questions: [question, ...later], tables }, draft,
     if (isAnswered) return;
     isAnswered = true;
     const named = Object.values(settings.files ?? {}).filter(Boolean);
-    draft.state.answers.push({ question: question.text, label, settings, files: [...about, ...named] });
+    draft.state.answers.push({
+      question: question.text,
+      label,
+      settings,
+      files: [...about, ...named],
+    });
     changed();
   };
-  return h("section.card.asking", { tabIndex: -1, ariaLabel: "A question about your files" },
+  return h(
+    "section.card.asking",
+    { tabIndex: -1, ariaLabel: "A question about your files" },
     h("p.over", later.length ? `A question, with ${later.length} more to come` : "A question"),
     h("h2", question.text),
-    h("p.actions", question.answers.map((answer, i) => button(answer.label, () => choose(answer), i ? "" : "primary"))));
+    h(
+      "p.actions",
+      question.answers.map((answer, i) =>
+        button(answer.label, () => choose(answer), i ? "" : "primary"),
+      ),
+    ),
+  );
 }
 
 export function answered(draft, changed) {
@@ -30,9 +43,17 @@ export function answered(draft, changed) {
     changed();
   };
   const line = (answer) =>
-    h("li", h("span", h("small", answer.question), h("b", answer.label)),
-      button("Change", () => undo(answer), "link", { ariaLabel: `Change the answer “${answer.label}”` }));
-  return draft.answers().length > 0 && h("section.card", h("h2", "Your answers"), h("ul.rows", draft.answers().map(line)));
+    h(
+      "li",
+      h("span", h("small", answer.question), h("b", answer.label)),
+      button("Change", () => undo(answer), "link", {
+        ariaLabel: `Change the answer “${answer.label}”`,
+      }),
+    );
+  return (
+    draft.answers().length > 0 &&
+    h("section.card", h("h2", "Your answers"), h("ul.rows", draft.answers().map(line)))
+  );
 }
 
 export function understood({ instance, understood: sentences, sample_lists: lists, questions }) {
@@ -42,10 +63,23 @@ export function understood({ instance, understood: sentences, sample_lists: list
     { title: "Schools, best first", text: true, value: (row) => row.schools.join(" › ") || "None" },
   ];
   const asked = new Set(questions.map((question) => question.code));
-  return h("section.card", { tabIndex: -1, ariaLabel: "What was understood" },
+  return h(
+    "section.card",
+    { tabIndex: -1, ariaLabel: "What was understood" },
     h("p.over", "What was understood"),
-    h("h2", `${children(instance.students)}, ${counted(instance.schools, "school")} and ${counted(instance.seats, "seat")}`),
+    h(
+      "h2",
+      `${children(instance.students)}, ${counted(instance.schools, "school")} and ${counted(instance.seats, "seat")}`,
+    ),
     list(sentences),
-    cautions(instance.warnings.filter((_, i) => !asked.has(instance.warning_codes[i])), true),
-    lists.length > 0 && h("div.more", disclosure("A few lists, as read", () => plainTable("Lists as read", columns, lists), true)));
+    cautions(
+      instance.warnings.filter((_, i) => !asked.has(instance.warning_codes[i])),
+      true,
+    ),
+    lists.length > 0 &&
+      h(
+        "div.more",
+        disclosure("A few lists, as read", () => plainTable("Lists as read", columns, lists), true),
+      ),
+  );
 }
