@@ -70,7 +70,7 @@ def test_the_header_row_is_set_by_hand_and_saved_for_next_year(user, page):
     expect(page.locator("summary", has_text="Applications: header")).to_be_visible()
     if not header_row.is_visible():
         user.expand("Applications: header")
-    for row, seen in (("99", "99"), ("3", "2 children, 2 schools")):
+    for row, seen in (("99", "no applications table"), ("3", "2 children, 2 schools")):
         header_row.fill(row)
         header_row.press("Enter")
         user.sees(seen)

@@ -69,10 +69,12 @@ class User:
 
     def tab_to(self, element):
         element.wait_for()
+        precedes = "element => document.activeElement.compareDocumentPosition(element) == 2"
+        key = "Shift+Tab" if element.evaluate(precedes) else "Tab"
         for _ in range(80):
             if element.evaluate("element => element === document.activeElement"):
                 return
-            self.page.keyboard.press("Tab")
+            self.page.keyboard.press(key)
         raise AssertionError(f"The keyboard does not reach {element}")
 
     def press(self, name):

@@ -17,18 +17,21 @@ export function h(selector, ...children) {
   return node;
 }
 
+const nameOf = (control) =>
+  control.ariaLabel || control.labels?.[0]?.textContent || control.textContent;
+
 // Replaces a node's children. If that removes the focused control, its namesake gets the focus.
 export function fill(node, ...children) {
   const focused = node.contains(document.activeElement) && document.activeElement;
+  const name = focused && nameOf(focused); // a control that has left the page has no label
   node.replaceChildren(...present(children));
-  if (focused && !focused.isConnected) {
-    const name = (each) => each.ariaLabel || each.labels?.[0]?.textContent || each.textContent;
-    const again = [...node.querySelectorAll(focused.tagName)].find(
-      (each) => name(each) === name(focused),
-    );
-    if (!again || again.disabled) node.tabIndex = -1;
-    (again && !again.disabled ? again : node).focus({ preventScroll: true });
-  } else if (focused) focused.focus({ preventScroll: true });
+  if (!focused) return node;
+  const isLike = (each) => !each.disabled && nameOf(each) === name;
+  const again = focused.isConnected
+    ? focused
+    : [...node.querySelectorAll(focused.tagName)].find(isLike);
+  if (!again) node.tabIndex = -1;
+  (again ?? node).focus({ preventScroll: true });
   return node;
 }
 

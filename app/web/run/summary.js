@@ -25,7 +25,7 @@ export function planLead({ job, request, spent, unit, target }) {
 }
 
 // "about 3 more children" or "about 2 fewer first choices"
-export function moreOrFewer(value, one, many) {
+function moreOrFewer(value, one, many) {
   const size = whole(Math.abs(value));
   return size === "0"
     ? `about as many ${many}`
