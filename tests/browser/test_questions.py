@@ -194,7 +194,7 @@ def test_a_long_table_is_searched_sorted_and_paged(user, page, embedded):
     table.get_by_role("button", name="Seats", exact=True).click()
     user.click("Next")
     expect(table.get_by_role("rowheader").first).to_contain_text("École 15")
-    page.get_by_role("searchbox").fill("ecole 4")
+    page.get_by_role("searchbox").press_sequentially("ecole 4")
     expect(table.get_by_role("rowheader")).to_contain_text(["École 24", "École 14", "École 4"])
     user.sees("1–3 of 3")
 

@@ -102,7 +102,9 @@ export function dataTable({
     ariaLabel: `Search: ${label}`,
   });
   search.oninput = () => narrow();
-  search.onkeydown = (event) => event.key === "Enter" && event.preventDefault();
+  search.onkeydown = (event) => {
+    if (event.key === "Enter") event.preventDefault(); // it would send the form around the table
+  };
 
   function narrow() {
     const wanted = folded(search.value).split(" ").filter(Boolean);
