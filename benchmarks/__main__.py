@@ -33,7 +33,17 @@ SUITES = {
     "uploads": uploads.measure,
     "operations": operations.measure,
 }
-NEED_DATA = {"small", "large", "release", "bounds", "regions", "country", "forecast", "findings"}
+NEED_DATA = {
+    "small",
+    "large",
+    "release",
+    "bounds",
+    "regions",
+    "country",
+    "forecast",
+    "uploads",
+    "findings",
+}
 
 
 def main():
