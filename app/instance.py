@@ -67,9 +67,19 @@ class Outline(BaseModel):
     tags: list[str] = []  # sorted; a group counts as a tag too, without standing here
     reserves: list[Reserve] = []
     fill_order: FillOrder = "reserves_first"
-    secured: int = 0  # students with a current school
+    secured_at: list[int] = []  # per school, the students whose current school it is
+    most_choices: int | None = None  # the longest list, not counting a current school
     has_lottery_numbers: bool = False
     has_assigned: bool = False
+
+    @property
+    def secured(self) -> int:
+        return sum(self.secured_at)
+
+    def is_bound_by(self, list_limit: int | None) -> bool:
+        """Whether anyone has more schools to choose from than they may list."""
+        most = self.longest_list if self.most_choices is None else self.most_choices
+        return list_limit is not None and list_limit < most
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ def quick_rivals(
     scenarios = min(problem.sampling.scenarios, few_scenarios(problem, 8, 24))
     problem = replace(problem, sampling=replace(problem.sampling, scenarios=scenarios))
     quiet = control.quietly()
-    sample = Sample(problem, max(budgets, key=lambda rules: rules.budget), quiet, whole=False)
+    money = max(rules.budget for rules in (*budgets, *(case.rules for case in cases)))
+    sample = Sample(problem, replace(budgets[0], budget=money), quiet, whole=False)
     thumbs = [[rules.seats(x) for x in rules_of_thumb(sample, rules).values()] for rules in budgets]
     searched = []
     for objective, rules in cases:

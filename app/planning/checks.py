@@ -20,6 +20,7 @@ from app.schemas.requests import (
 )
 from app.settings import Limits
 
+_WIDEST_WEIGHTS = 1000
 _NO_REMOVAL = (
     "The instance's supplied chances do not cover removed seats, so none may be removed under"
     " 'ieum' or 'ceum'. Use 'um', or an instance whose chances are estimated."
@@ -61,6 +62,13 @@ def _groups(request: AnyJob, outline: Outline, findings: Findings) -> None:
     for group in sorted(request.objective.group_weights.keys() - set(outline.groups))[:20]:
         detail = f"No student is in the group {quoted(group)}.{suggestion(group, outline.groups)}"
         findings.add(detail, "objective", "group_weights", group, code="unknown_group")
+    weights = [1.0, *filter(None, request.objective.group_weights.values())]
+    if request.objective.goal != "rank" and max(weights) > _WIDEST_WEIGHTS * min(weights):
+        detail = (
+            f"Under this goal no weight may be more than {_WIDEST_WEIGHTS:,} times another, or rank"
+            " would do more than break ties. A group that is not named weighs 1."
+        )
+        findings.add(detail, "objective", "group_weights", code="settings_conflict")
 
 
 def _next_year(request: AnyJob, outline: Outline, findings: Findings) -> None:

@@ -34,7 +34,7 @@ def with_defaults(request: AnyJob, outline: Outline, limits: Limits, findings: F
     modelled = isinstance(request, SearchingJob) and request.method.name in MODELLED_METHODS
     if outline.demand == "ranked_lists":
         values |= {"drift": USUAL_DRIFT, "resampling": "weighted"}
-        binds = (request.behavior.list_limit or outline.longest_list) < outline.longest_list
+        binds = outline.is_bound_by(request.behavior.list_limit)
         if not binds or modelled:  # all three would be the same, or the method needs fixed lists
             values["models"] = ["um"]
     if outline.scenarios:

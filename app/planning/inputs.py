@@ -27,8 +27,7 @@ def models_of(request: AnyJob) -> list[Model]:
 
 def has_strategy(request: AnyJob, outline: Outline) -> bool:
     """Whether some of the job's students choose their lists by their chances."""
-    binds = (request.behavior.list_limit or outline.longest_list) < outline.longest_list
-    return binds and set(models_of(request)) != {"um"}
+    return outline.is_bound_by(request.behavior.list_limit) and set(models_of(request)) != {"um"}
 
 
 def budgets_of(request: AnyJob) -> list[float]:

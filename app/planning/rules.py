@@ -32,7 +32,7 @@ def rules_of(
         _per_school(outline, stated, name).astype(np.int64)
         for name in ("seats_per_unit", "max_extra", "min_extra")
     )
-    least = np.maximum(least, -np.array(outline.schools.capacity))
+    least = np.maximum(least, -removable_seats(outline))
     costs = {"seats": size.astype(float), "classes": np.ones(len(size))}
     usual_use = np.where(size > 1, USUAL_MIN_USE, 0.0)
     area, area_budget = _ceilings(outline.schools.area, stated.area_budgets)
@@ -49,6 +49,11 @@ def rules_of(
         site_max_extra=site_max_extra,
         min_use=usual_use if stated.min_use is None else np.full(len(size), stated.min_use),
     )
+
+
+def removable_seats(outline: Outline) -> Ints:
+    """Children with a secured place stay whatever is removed, so their seats are not for sale."""
+    return np.maximum(np.array(outline.schools.capacity) - (outline.secured_at or 0), 0)
 
 
 def _site_limits(outline: Outline, stated: requests.Rules) -> Mapping[str, int]:
@@ -96,7 +101,7 @@ def check_conflicts(
         findings.add(
             f"No plan suits the school {quoted(school)}: no multiple of seats_per_unit"
             f" {rules.seats_per_unit[c]} lies from min_extra {least[c]:.0f} to max_extra"
-            f" {most[c]:.0f} and leaves it a capacity of 0 or more.",
+            f" {most[c]:.0f} and leaves it a capacity of 0 or more, with every secured place.",
             *(("rules", "schools", school) if school in stated.schools else ("rules",)),
             code="rules_conflict",
         )

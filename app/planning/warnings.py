@@ -8,8 +8,11 @@ from app.instance import Outline
 from app.planning.admissions import reserves_of
 from app.planning.defaults import samples_training
 from app.planning.inputs import has_strategy, job_rules, models_of, most_growth
+from app.planning.parts import has_forecast
+from app.planning.rules import removable_seats
 from app.schemas.instances import SchoolRules
 from app.schemas.requests import AnyJob, EvaluatedJob, MatchJob, SearchingJob, StudyJob
+from solver.model.problem import USUAL_DRIFT
 from solver.model.strategy import MODELLED_METHODS
 from solver.runtime.notice import Notice
 
@@ -18,7 +21,7 @@ def request_warnings(request: AnyJob, outline: Outline) -> Iterator[Notice]:
     if request.scenarios and not outline.scenarios and not samples_training(request):
         yield _no_effect("'scenarios' has no effect, because this job samples none for training.")
     longest = min(outline.longest_list, request.behavior.list_limit or outline.longest_list)
-    if set(models_of(request)) != {"um"} and longest == outline.longest_list:
+    if set(models_of(request)) != {"um"} and not has_strategy(request, outline):
         yield Notice(
             "list_limit_never_binds",
             "Students may list all their options, so strategic behavior is the same as truthful."
@@ -26,9 +29,14 @@ def request_warnings(request: AnyJob, outline: Outline) -> Iterator[Notice]:
         )
     yield from _of_the_objective(request, outline, longest)
     yield from _of_the_reserves(request, outline)
+    yield from _of_secured_seats(request, outline)
     if isinstance(request, MatchJob):
         return
     yield from _of_the_scenarios(request)
+    if request.drift not in (None, 0, USUAL_DRIFT) and not (
+        has_forecast(request) or samples_training(request)
+    ):
+        yield _no_effect("'drift' has no effect: this job neither forecasts nor samples training.")
     yield from _of_the_prices(request, outline)
     yield from _of_the_rules(request, outline)
 
@@ -69,6 +77,26 @@ def _of_the_reserves(request: AnyJob, outline: Outline) -> Iterator[Notice]:
         yield Notice("unused_tag", text)
     if request.fill_order and not reserves_of(outline, request):
         yield _no_effect("'fill_order' has no effect, because there are no reserves.")
+
+
+def _of_secured_seats(request: AnyJob, outline: Outline) -> Iterator[Notice]:
+    plans = (
+        [request.plan] if isinstance(request, MatchJob) else getattr(request, "plans", {}).values()
+    )
+    removable = removable_seats(outline)
+    taken = {
+        c
+        for plan in plans
+        for c, extra in plan.items()
+        if -extra > removable[outline.schools.number[c]]
+    }
+    if taken:
+        yield Notice(
+            "secured_seats_removed",
+            f"A plan removes seats that children with a secured place hold, at"
+            f" {counted(len(taken), 'school')}, such as {quoted(min(taken))}. They stay all the"
+            " same, above capacity, so the figures hide that loss.",
+        )
 
 
 def _of_the_scenarios(request: EvaluatedJob) -> Iterator[Notice]:

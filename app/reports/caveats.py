@@ -17,8 +17,10 @@ _BY_CODE = {
     "missing_prices": "Some schools have no price and were taken to cost 1, so the cost may be"
     " far too low.",
     "large_growth": "The number of children was set to double or more. Check that this was meant.",
-    "seats_not_replayed": "Some of the plan’s schools are missing from the next year’s data. Their"
-    " seats could not be replayed, so the replay understates the plan.",
+    "seats_not_replayed": "Some schools that are changed are missing from next year’s data. Their"
+    " changes could not be replayed, so the replay is no fair test of the plan.",
+    "secured_seats_removed": "A plan removes seats that children already hold. They stay above"
+    " capacity, so the figures hide that loss.",
     "crowding_is_mostly_chance": "The schools differ in crowding by little more than chance. This"
     " year’s lists then say little about the next, and even the forecast may flatter the plan.",
     "evaluation_stopped": "The job was stopped during its simulations, so the figures are rough.",

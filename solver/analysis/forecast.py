@@ -86,14 +86,18 @@ def yearly_figures(
     So the baseline is moved to its mean in `steady`, whose years are not resampled.
     """
     outcome, raw = years.of(extra_seats), years.effects(extra_seats)
-    # Only what a plan brings is flattered. What it takes away is left as it is.
-    effects = np.where(raw > 0, raw * kept, raw)
-    placed, first = effects[:, Effect.PLACED], effects[:, Effect.FIRST_CHOICES]
-    entering = outcome[Metric.ENTERING] - raw[:, Effect.PLACED] + placed
     unassigned, first_before = years.baseline[Metric.UNASSIGNED], years.baseline.first_choices
     if steady:
-        unassigned = _moved(unassigned, steady.baseline[Metric.UNASSIGNED], entering)
-        first_before = _moved(first_before, steady.baseline.first_choices, -first)
+        unassigned = _moved(unassigned, steady.baseline[Metric.UNASSIGNED])
+        first_before = _moved(first_before, steady.baseline.first_choices)
+    # Only what a plan brings is flattered. What it takes away is left as it is.
+    effects = np.where(raw > 0, raw * kept, raw)
+    entering = outcome[Metric.ENTERING] - raw[:, Effect.PLACED] + effects[:, Effect.PLACED]
+    # A year in which more would enter than lack a place was too crowded, in all its effects.
+    possible = np.where(entering > unassigned, unassigned / np.maximum(entering, 1e-12), 1)
+    losing, entering = entering - effects[:, Effect.PLACED], entering * possible
+    effects = np.where(effects > 0, effects * possible[:, None], effects)
+    placed, first = entering - losing, np.maximum(effects[:, Effect.FIRST_CHOICES], -first_before)
     return {
         "gain": effects[:, Effect.GAIN],
         "entering": entering,
@@ -108,6 +112,6 @@ def yearly_figures(
     }
 
 
-def _moved(values: Floats, steady: Floats, least: Floats) -> Floats:
-    moved: Floats = np.maximum(values - values.mean() + steady.mean(), np.maximum(least, 0))
+def _moved(values: Floats, steady: Floats) -> Floats:
+    moved: Floats = np.maximum(values - values.mean() + steady.mean(), 0)
     return moved

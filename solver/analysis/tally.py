@@ -154,7 +154,7 @@ def tally_schools(scenario: Scenario, before: Records, after: Records) -> Floats
                 table[old, SchoolMetric.LOST_TO_EXPANDED.value] += 1
     for c in range(len(table)):
         filled, extra = table[c, SchoolMetric.FILLED.value], schools[c].seats - schools[c].capacity
-        table[c, SchoolMetric.FULL.value] = taken_at(scenario, c) == extra
+        table[c, SchoolMetric.FULL.value] = taken_at(scenario, c, 0) == extra
         used = filled - schools[c].capacity
         if len(scenario.division.parts.rules):  # reserved seats can stay empty while new ones fill
             used = min(max(used, table[c, SchoolMetric.FILLED_CHANGE.value]), extra)

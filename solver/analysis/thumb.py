@@ -1,6 +1,7 @@
 """Rules of thumb: the plans that a ministry could make with a spreadsheet."""
 
 import heapq
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from solver.model.market import RankedLists
 from solver.model.rules import MOST_SEATS, Rules
 from solver.runtime.arrays import Floats, Ints
 from solver.scenarios.sample import Sample
+
+_ROUNDS = 8  # of dropping units and sharing again
 
 
 def first_choices(sample: Sample) -> Floats:
@@ -33,12 +36,28 @@ def rules_of_thumb(sample: Sample, rules: Rules) -> dict[str, Ints]:
     rules = rules.tightened(np.full(market.schools, sample.source.cohorts.size))
     excess = np.maximum(first_choices(sample) - market.capacity, 0)
     plans = {"capacity": market.capacity.astype(float), "excess_demand": excess}
-    found = {name: _in_proportion(weight, rules) for name, weight in plans.items()}
-    for name, units in found.items() if rules.min_use.any() else ():
+    return {name: _without_waste(weight, rules, sample) for name, weight in plans.items()}
+
+
+def _without_waste(weight: Floats, rules: Rules, sample: Sample) -> Ints:
+    """Drop the units that break `min_use`, and share out their money among the other schools."""
+    kept = units = _in_proportion(weight, rules)
+    for _ in range(_ROUNDS if rules.min_use.any() else 0):
         sample.move_to(units)
         sample.drop_underused()
-        found[name] = sample.units
-    return found
+        if not (dropped := sample.units < units).any():
+            return units
+        # A school that has never had more applicants than seats would only be dropped next.
+        wanted = (
+            sample.most_applicants(so_far=not sample.problem.divided)
+            > sample.problem.market.capacity
+        )
+        high = np.where(
+            dropped, sample.units, np.where(wanted | (rules.min_use == 0), rules.high, sample.units)
+        )
+        rules = replace(rules, high=high)
+        kept, units = sample.units, _in_proportion(weight, rules)
+    return kept
 
 
 def _in_proportion(weight: Floats, rules: Rules) -> Ints:

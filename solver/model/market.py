@@ -137,6 +137,12 @@ class Market:
         return int(np.diff(self.start).max(initial=0))
 
     @cached_property
+    def most_choices(self) -> int:
+        """The longest list, not counting a current school."""
+        secured = 0 if self.current_school is None else self.current_school >= 0
+        return int((np.diff(self.start) - secured).max(initial=0))
+
+    @cached_property
     def first_choice(self) -> Ints:
         """Per student of ranked lists, their first school, or -1."""
         listed = np.diff(self.start) > 0

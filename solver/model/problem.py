@@ -76,7 +76,7 @@ class Problem:
     @property
     def strategic(self) -> bool:
         """Whether a plan can change a list. Students who may list everything have no choice."""
-        return self.behavior.model != "um" and self.list_limit < self.market.longest_list
+        return self.behavior.model != "um" and self.list_limit < self.market.most_choices
 
     @property
     def training_scenarios(self) -> int:

@@ -49,6 +49,7 @@ class Sample:
         for scenario in self.scenarios[1:]:
             walks.append(self._compiled, scenario)
         self._price = problem.objective.cost_weight * rules.unit_cost
+        self._unit = np.array(rules.seats_per_unit, np.int64)
         self._has_min_use = bool(rules.min_use.any())
         self._exempt = np.where(rules.min_use > 0, np.maximum(rules.low, 0), rules.high)
         self._work_per_change = float(_WORTH_THREADS)
@@ -155,7 +156,7 @@ class Sample:
     def _underused(self) -> tuple[Ints, Ints]:
         """Return the schools that break `min_use`, worst first, and their most seats ever taken."""
         schools = np.flatnonzero(self.units > self._exempt)
-        taken = walks.seats_taken(self._compiled, len(self.scenarios), schools)
+        taken = walks.seats_taken(self._compiled, len(self.scenarios), schools, self._unit)
         shortfall = self._shortfall(schools, self.units[schools], taken)
         worst = np.argsort(-shortfall, kind="stable")[: (shortfall > 0).sum()]
         return schools[worst], taken.max(axis=0)[worst]
@@ -177,7 +178,7 @@ class Sample:
         found = np.empty((count, len(start) - 1))
         taken = np.empty((count * (self._has_min_use and not stay), len(school)), np.int32)
         halt = np.zeros(1, np.bool_)
-        walk = Walk(Trials(start, school, seats), current, stay, halt, found, taken)
+        walk = Walk(Trials(start, school, seats), current, self._unit, stay, halt, found, taken)
         work = self._walk_everywhere(walk, deadline)
         self.work += work + _WORK_PER_CALL + _WORK_PER_SCHOOL * len(current)
         self._work_per_change = work / max(len(school), 1)

@@ -34,14 +34,21 @@ def school_at(scenario: Scenario, e: int) -> int:
 
 
 @step
-def taken_at(scenario: Scenario, c: int) -> int:
-    """Return a whole school's extra seats, less the free seats that anyone could have."""
+def taken_at(scenario: Scenario, c: int, unit: int) -> int:
+    """Return a whole school's extra seats, less the free ones that anyone could have.
+
+    Of the seats that a reserve keeps empty, those that came with the last `unit` count as free too.
+    """
     parts, school = scenario.division.parts, scenario.division.schools[c]
     taken: int = school.seats - school.capacity
     first, end = parts_of(parts, c)
     for p in range(first, end):
-        if len(parts.rules) == 0 or (parts.rules[p].shared and parts.rules[p].tag != STAY):
-            taken -= scenario.matching.schools[p].seats - scenario.matching.schools[p].filled
+        free = scenario.matching.schools[p].seats - scenario.matching.schools[p].filled
+        if len(parts.rules) and not parts.rules[p].shared:
+            before = seats_of_part(parts, p, max(school.seats - unit, 0), school.seats)
+            free = min(free, seats_of_part(parts, p, school.seats, school.seats) - before)
+        if len(parts.rules) == 0 or parts.rules[p].tag != STAY:
+            taken -= free
     return taken
 
 

@@ -34,6 +34,7 @@ class Trials(NamedTuple):
 class Walk(NamedTuple):
     trials: Trials  # in extra seats
     current: Ints
+    unit: Ints  # seats, per school
     stay: bool  # whether to remain at the last trial
     halt: Flags  # set from outside to give up and return to the current plan
     found: Floats  # scenarios × trials
@@ -71,7 +72,7 @@ def _walk(scenario: Scenario, chances: Chances, walk: Walk, w: int, target: Ints
         walk.found[w, t] = ledger.cost
         if len(walk.taken):
             for i in range(start[t], end):
-                walk.taken[w, i] = taken_at(scenario, school[i])
+                walk.taken[w, i] = taken_at(scenario, school[i], walk.unit[school[i]])
 
 
 @kernel
@@ -85,13 +86,13 @@ def walk_scenarios(scenarios: Any, chances: Chances, walk: Walk, first: int, end
 
 
 @kernel
-def seats_taken(scenarios: Any, count: int, schools: Ints) -> Ints:
+def seats_taken(scenarios: Any, count: int, schools: Ints, unit: Ints) -> Ints:
     """Return, for the first scenarios and these schools, the extra seats that are not free."""
     taken = np.empty((count, len(schools)), np.int32)
     for w in range(count):
         scenario = scenarios[w]
         for i in range(len(schools)):
-            taken[w, i] = taken_at(scenario, schools[i])
+            taken[w, i] = taken_at(scenario, schools[i], unit[schools[i]])
     return taken
 
 

@@ -270,7 +270,7 @@ def match():
         ],
         "official": {"compared": 2000, "same": 1999, "share": 0.9995},
     }
-    return finished(result, "match", {"secured": 40})
+    return finished(result, "match", {"secured_at": [40, 0, 0, 0]})
 
 
 EVERY_KIND = {

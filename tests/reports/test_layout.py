@@ -14,7 +14,11 @@ LONG = ["Escuela Básica Particular Nuestra Señora de la Merced " * 2, "x" * 90
 REPORTS = EVERY_KIND | {
     "long names, large sums": lambda: finished(
         plan(price=1e8, advantage_placed=-21, worse_off=30, placed=123_456),
-        outline={"name": LONG[1], "secured": 1, "schools": SCHOOLS | {"name": LONG, "site": []}},
+        outline={
+            "name": LONG[1],
+            "secured_at": [1, 0, 0, 0],
+            "schools": SCHOOLS | {"name": LONG, "site": []},
+        },
         budget=2e10,
         rules={"unit_cost": 1e8},
     )

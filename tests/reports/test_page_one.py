@@ -84,7 +84,11 @@ def test_a_terminal_names_the_unit_only_where_it_can_know_it():
         (plan() | warned("lists_taken_as_sincere"), {}, "true and whole preferences"),
         (plan() | warned("search_unfinished"), {}, "still improving"),
         (plan() | warned("uncoded"), {}, "See also 1 warning in the appendix"),
-        (plan(), {"outline": {"secured": 7}}, "seats include those of children who already"),
+        (
+            plan(),
+            {"outline": {"secured_at": [7, 0, 0, 0]}},
+            "seats include those of children who already",
+        ),
         (plan(), {"notes": ["Row 9 was left out."]}, "The data raised 1 warning"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

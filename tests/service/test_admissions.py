@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.instances import ranked, sparse
+from tests.support.instances import one_choice, ranked, sparse
 from tests.support.towns import town_instance
 
 AS_GIVEN = {"training": "average", "evaluation_scenarios": 0}
@@ -123,3 +123,32 @@ def test_strategic_families_avoid_hopeless_schools_and_the_assumptions_are_told(
     assert unassigned == pytest.approx({"um": 30, "ceum": 0, "ieum": 0}, abs=0.3)
     told = {"lists_taken_as_sincere", "lists_look_capped", "rank_depends_on_list_limit"}
     assert told <= set(study["warning_codes"])
+
+
+def test_the_seats_of_secured_children_cannot_be_sold(embedded):
+    instance = one_choice([20, 5], [17, 40])
+    for student in instance["students"][:17]:
+        student["current_school"] = "A"
+    result = embedded.run(instance=instance, budget=0, rules={"min_extra": -20}, **AS_GIVEN)
+    assert sparse(result["plan"]) == {"A": -3, "B": 3}
+    for extra, warned in ((-3, False), (-4, True)):
+        codes = embedded.run(kind="match", instance=instance, plan={"A": extra})["warning_codes"]
+        assert ("secured_seats_removed" in codes) == warned
+
+
+def test_seats_that_a_reserve_keeps_empty_do_not_count_as_used(embedded):
+    # With ten more seats, five are open, and two children take them.
+    job = {"instance": one_choice([20], [12]), "budget": 1, **AS_GIVEN}
+    job["reserves"] = [{"tag": "nobody", "share": 0.5, "unused": "empty"}]
+    for least, expected in ((0.2, {"A": 10}), (0.3, {})):
+        rules = {"seats_per_unit": 10, "min_use": least}
+        assert sparse(embedded.run(**job, rules=rules)["plan"]) == expected
+
+
+def test_a_current_school_does_not_make_a_list_limit_bind(embedded):
+    instance = ranked(["AB"] * 3, {"A": 1, "B": 1, "C": 1})
+    instance["students"][0]["current_school"] = "C"
+    result = embedded.run(
+        kind="match", instance=instance, behavior={"model": "ceum", "list_limit": 2}
+    )
+    assert "list_limit_never_binds" in result["warning_codes"]

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from app.planning.years import measured_drift
-from tests.support.instances import on_paper, on_paper_with_utilities, ranked, sparse
+from tests.support.instances import on_paper, on_paper_with_utilities, one_choice, ranked, sparse
 from tests.support.servers import eventually
 from tests.support.stack import faults, without_times
 from tests.support.towns import town_instance
@@ -164,3 +164,40 @@ def test_drift_is_measured_beyond_sampling_and_growth(drift):
     size = rng.uniform(20, 200, 1500)
     before, after = rng.poisson([size, 1.2 * size * np.exp(drift * rng.standard_normal(1500))])
     assert measured_drift(before, after) == pytest.approx(drift, abs=0.03)
+
+
+def test_a_plan_that_is_the_rule_of_thumb_has_no_lead_over_it(embedded):
+    instance = one_choice([20, 20, 20], [30, 28, 26])
+    result = embedded.run(instance=instance, budget=1, rules={"seats_per_unit": 15}, **QUICK)
+    assert sparse(result["plan"]) == result["evaluation"]["rules_of_thumb"]["excess_demand"]["plan"]
+    assert set(result["forecast"]["advantage"].values()) == {0}
+    assert not [code for code in result["warning_codes"] if code.startswith("rule_")]
+
+
+def test_the_baseline_is_the_same_for_every_plan_and_no_plan_places_more(embedded):
+    instance = one_choice([20] * 10 + [60] * 2, [19] * 10 + [10] * 2)
+    points = embedded.run(kind="sweep", instance=instance, budgets=[0, 100], drift=0, **QUICK)[
+        "points"
+    ]
+    none, ample = (point["forecast"] for point in points)
+    assert none["baseline_unassigned"] == ample["baseline_unassigned"]
+    assert 0 < ample["placed"]["expected"] <= none["baseline_unassigned"]["expected"]
+
+
+def test_a_given_plan_that_moves_seats_is_discounted_whatever_the_rules(embedded):
+    job = {"instance_id": embedded.store(town_instance(3, 400, 40)), "evaluation_scenarios": 64}
+    planned = embedded.run(**job, budget=0, rules={"min_extra": -2, "max_extra": 3}, **QUICK)
+    found = embedded.run(**job, kind="evaluate", plans={"p": sparse(planned["plan"])})
+    assert found["evaluations"]["p"]["forecast_basis"]["kept"] < 0.97
+
+
+def test_a_backtest_says_when_it_cannot_replay_a_removal(embedded):
+    first, following = (one_choice([20, 30], [50, count]) for count in (10, 30))
+    following["schools"][1] |= {"id": "C", "capacity": 31}
+    for student in following["students"][50:]:
+        student["options"][0]["school"] = "C"
+    ids = {"instance_id": embedded.store(first), "next_instance_id": embedded.store(following)}
+    job = {"budget": 0, "rules": {"min_extra": -5}, "evaluation_scenarios": 0}
+    result = embedded.run(kind="backtest", **ids, **job)
+    warning = result["warnings"][result["warning_codes"].index("seats_not_replayed")]
+    assert "5 of its removals" in warning

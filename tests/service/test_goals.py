@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.instances import on_paper, ranked, sparse
+from tests.support.instances import on_paper, one_choice, ranked, sparse
 from tests.support.towns import town_instance
 
 AS_GIVEN = {"training": "average", "evaluation_scenarios": 0}
@@ -152,3 +152,10 @@ def test_a_budget_counts_the_unit_that_is_chosen(embedded):
             spent,
             unit,
         )
+
+
+def test_a_rule_of_thumb_spends_elsewhere_what_it_may_not_waste(embedded):
+    instance = one_choice([100, 90, 10], [50, 50, 50])
+    job = {"budget": 3, "rules": {"seats_per_unit": 10}, "training": "average"}
+    evaluation = embedded.run(instance=instance, evaluation_scenarios=2, **job)["evaluation"]
+    assert evaluation["rules_of_thumb"]["capacity"]["plan"] == {"C": 30}

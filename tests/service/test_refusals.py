@@ -73,6 +73,11 @@ SUPPLIED = {"instance": on_paper_with_utilities()}
         ({"kind": "match"}, "/budget", "unknown"),
         ({"instance": None}, "/instance_id", "either"),
         ({"instance": None, "instance_id": "x"}, "/instance_id", "no instance"),
+        (
+            {"objective": {"goal": "places", "group_weights": {"low income": 1e6}}},
+            "/objective/group_weights",
+            "break ties",
+        ),
         ({"target": {"placed": 1}}, "/target", "not both"),
         ({"budget": None, "target": {"placed": 1}, "certify": True}, "/certify", "no fixed budget"),
         ({"kind": "tradeoff", "objective": {"goal": "places"}}, "/objective/goal", "varies"),

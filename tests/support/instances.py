@@ -1,5 +1,7 @@
 """Instances and jobs for the service's tests."""
 
+from string import ascii_uppercase
+
 from app.cli.generate import generated_instance
 
 
@@ -12,6 +14,16 @@ def ranked(lists, capacity):
             for s, each in enumerate(lists, 1)
         ],
     }
+
+
+def one_choice(capacity, applicants):
+    """Schools A, B, … with these seats, and so many students who want each and no other."""
+    lists = [
+        school
+        for school, count in zip(ascii_uppercase, applicants, strict=False)
+        for _ in range(count)
+    ]
+    return ranked(lists, dict(zip(ascii_uppercase, capacity, strict=False)))
 
 
 def sparse(plan):

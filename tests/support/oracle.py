@@ -211,6 +211,13 @@ def keeps_min_use(problem, rules, units, chances=None):
         for_anyone = [(c, "open"), *((c, r.tag) for r in reserves_at(problem, c) if r.shared)]
         room, size = sum(seats[part] for part in for_anyone), rules.seats_per_unit[c]
         free = [room - sum(student.part in for_anyone for student in each) for each in matches]
+        total = int(problem.market.capacity[c] + units[c] * size)
+        for r in (r for r in reserves_at(problem, c) if not r.shared):
+            added = int(Fraction(str(r.share)) * total) - int(
+                Fraction(str(r.share)) * max(total - int(size), 0)
+            )
+            empty = [seats[c, r.tag] - sum(s.part == (c, r.tag) for s in each) for each in matches]
+            free = free + np.minimum(empty, added)
         use = [max(size - each, 0) / size for each in free]
         doubt = 1.645 * np.std(use) / len(use) ** 0.5 * (problem.sampling.resampling == "weighted")
         if np.mean(use) - doubt < rules.min_use[c] - 1e-9:

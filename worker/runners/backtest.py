@@ -52,7 +52,7 @@ class BacktestRunner(PlanRunner):
         leads = {name: ours[figure] - better[figure] for name, figure in COMPARED.items()}
         result.actual = HappenedAgainstRule(**ours, **leads)
         result.actual_rules_of_thumb = {name: Happened(**each) for name, each in rules.items()}
-        result.warn(*self._warnings(following, links, contender.plan))
+        result.warn(*self._warnings(following, links, list(plans.values())))
         return result
 
     def _next_year(self, following: Instance, links: SchoolLinks) -> Problem:
@@ -72,7 +72,8 @@ class BacktestRunner(PlanRunner):
         market = replace(following.market, capacity=capacity)
         return problem_of(replace(following, market=market), request)
 
-    def _warnings(self, following: Instance, links: SchoolLinks, plan: Ints) -> list[Notice]:
+    def _warnings(self, following: Instance, links: SchoolLinks, plans: list[Ints]) -> list[Notice]:
+        """The job's own plan comes first."""
         notices, ids = [], self.outline.schools.id
         if links.renamed:
             old, new = next(iter(links.renamed.items()))
@@ -87,11 +88,13 @@ class BacktestRunner(PlanRunner):
                 f" {len(links.appeared):,} new. If only ids changed, use the same in both years."
             )
             notices.append(Notice("schools_differ", text))
-        if len(lost := np.flatnonzero((links.new < 0) & (plan > 0))):
+        if len(lost := np.flatnonzero((links.new < 0) & np.any(plans, axis=0))):
+            added, removed = (int(np.maximum(sign * plans[0][lost], 0).sum()) for sign in (1, -1))
             text = (
-                f"The plan has {counted(int(plan[lost].sum()), 'seat')} at ids that the next year"
-                f" lacks, such as {quoted(ids[lost[0]])}. They could not be replayed, so what"
-                " happened is understated beside the forecast. That is no sign of lost demand."
+                f"The plan or a rule of thumb changes {counted(len(lost), 'school')} whose id the"
+                f" next year lacks, such as {quoted(ids[lost[0]])}. The replay leaves out"
+                f" {added:,} of the plan's new seats, which understates it, and {removed:,} of its"
+                " removals, which flatters it. That is no sign of lost demand."
             )
             notices.append(Notice("seats_not_replayed", text))
         theirs = following.market.capacity

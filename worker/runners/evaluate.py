@@ -10,6 +10,7 @@ from app.errors import counted, quoted
 from app.planning.parts import RIVALS, has_forecast
 from app.planning.plans import plan_rows, seats_of, site_rows, spent_on
 from app.planning.results import heading
+from app.planning.rules import USUAL_MIN_USE
 from app.schemas.forecast import ForecastDifference
 from app.schemas.requests import EvaluateJob
 from app.schemas.results import AnyResult, Difference, EvaluatedPlan, EvaluateResult
@@ -48,12 +49,22 @@ class EvaluateRunner(Runner):
         usable = replace(self.rules, low=low, budget=max(self.rules.spent(low), 0.0))
         if not usable.allows(low):
             usable = replace(usable, low=np.minimum(low, 0), budget=0.0)
+        plans = list(self._plans.values())
         self._allowed = [
-            replace(usable, budget=max(spent_on(self.rules, plan), usable.budget))
-            for plan in self._plans.values()
+            replace(usable, budget=max(spent_on(self.rules, plan), usable.budget)) for plan in plans
         ]
         self._rehearsed: list[Rules] = []
-        self._case = [self._case_for(rules) for rules in self._allowed]
+        # No search under these rules could have made a plan that removes more than they allow. It
+        # counts as fully fitted, and is rehearsed for what its new seats cost.
+        self._moves = [bool((plan < usable.seats(usable.low).clip(max=0)).any()) for plan in plans]
+        self._case = [
+            self._case_for(
+                replace(rules, budget=max(spent_on(rules, plan.clip(0)), rules.budget))
+                if moves
+                else rules
+            )
+            for rules, plan, moves in zip(self._allowed, plans, self._moves, strict=True)
+        ]
 
     def _case_for(self, rules: Rules) -> int:
         for i, known in enumerate(self._rehearsed):
@@ -63,7 +74,7 @@ class EvaluateRunner(Runner):
         return len(self._rehearsed) - 1
 
     def seat_range(self) -> tuple[Ints, Ints]:
-        widest = max(self._allowed, key=lambda rules: rules.budget).tightened()
+        widest = max(self._allowed + self._rehearsed, key=lambda rules: rules.budget).tightened()
         plans = [*self._plans.values(), widest.seats(widest.low), widest.seats(widest.high)]
         return np.min(plans, axis=0), np.max(plans, axis=0)
 
@@ -85,7 +96,11 @@ class EvaluateRunner(Runner):
     def _rivals(self) -> Arrays:
         cases = self.cases() if self.outline.demand == "ranked_lists" else []
         control = self.work.stage((0, 0.1))
-        thumbs, searched = quick_rivals(self.rehearsed_problem(), self._allowed, cases, control)
+        # The given plans are not held to min_use, so a strict one must not hold back their rivals.
+        usual = [
+            replace(each, min_use=each.min_use.clip(max=USUAL_MIN_USE)) for each in self._allowed
+        ]
+        thumbs, searched = quick_rivals(self.rehearsed_problem(), usual, cases, control)
         return {"thumbs": thumbs, "searched": searched}
 
     def _contenders(self) -> list[Contender]:
@@ -149,7 +164,7 @@ class EvaluateRunner(Runner):
             rules = {name: per_money(plan, own) for name, plan in contender.rules_of_thumb.items()}
             better.append(name := max(rules, key=lambda each: tuple(rules[each])))
             fits.append(presumed_fit(per_money(contender.plan, own), rules[name], searched[case]))
-        fits = inherited_fits(list(self._plans.values()), fits)
+        fits = inherited_fits(list(self._plans.values()), np.maximum(fits, self._moves).tolist())
         return [
             kept | {"search": np.minimum((1 - fit) * kept[rule] + fit * kept["search"], 1)}
             for kept, rule, fit in zip(shares, better, fits, strict=True)

@@ -16,6 +16,8 @@ from worker.runners.work import Work
 
 Yearly = dict[str, Floats]  # each figure of a forecast, in each simulated year
 
+_NEARLY_THE_SAME = 0.1  # the share of two plans' seats that differ
+
 COMPARED = {
     "advantage": "gain",
     "advantage_placed": "placed",
@@ -48,9 +50,13 @@ class Forecaster:
         return yearly_figures(self.years, plan, kept, self._steady)
 
     def rivals(self, contender: Contender, kept: dict[str, Floats]) -> dict[str, Yearly]:
-        return {
-            name: self.yearly(plan, kept[name]) for name, plan in contender.rules_of_thumb.items()
-        }
+        """A rule that gives nearly the same seats as the plan keeps as much of its promise."""
+        rivals, ours = {}, contender.plan
+        for name, plan in contender.rules_of_thumb.items():
+            apart = np.abs(plan - ours).sum() / max(np.abs(plan).sum() + np.abs(ours).sum(), 1)
+            own = min(apart / _NEARLY_THE_SAME, 1.0)
+            rivals[name] = self.yearly(plan, own * kept[name] + (1 - own) * kept["search"])
+        return rivals
 
     def fill(self, result: Foreseen, ours: Yearly, rivals: dict[str, Yearly], kept: Floats) -> None:
         better = max(rivals, key=lambda name: rivals[name]["gain"].mean())

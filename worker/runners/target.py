@@ -17,7 +17,7 @@ from solver.runtime.arrays import Floats
 from solver.runtime.notice import Notice
 from solver.scenarios.sample import Sample
 from solver.solve import enough_seats
-from worker.runners.experiments import EVALUATION, FORECAST, Contender, experiments_for
+from worker.runners.experiments import EVALUATION, FORECAST, STEADY, Contender, experiments_for
 from worker.runners.forecasts import shares_kept
 from worker.runners.plan import PlanRunner
 from worker.runners.work import Work
@@ -40,10 +40,10 @@ class TargetRunner(PlanRunner):
         super().__init__(work)
         assert isinstance(work.request, PlanJob)
         assert work.request.target
-        self._wanted, self._chosen = work.request.target.placed, None
+        self._wanted = work.request.target.placed
         self._rehearsed: dict[float, list[Floats]] = {}
-
-    _chosen: _Trial | None
+        self._chosen: _Trial | None = None
+        self._steady: Evaluation | None = None
 
     def search(self, part: str | None) -> None:
         if self._chosen:
@@ -67,6 +67,8 @@ class TargetRunner(PlanRunner):
         self._chosen = min(
             (t for t in trials if t.placed >= aim), key=lambda t: (t.spent, -t.placed)
         )
+        if self.work.stopped:  # a cheaper plan may have been next
+            self._chosen.found.training.stop_reason = "stopped_by_user"
         self.work.note(MAIN_SEARCH, self._chosen.found)
 
     def _try(self, sample: Sample, budget: float, number: int) -> _Trial:
@@ -79,9 +81,12 @@ class TargetRunner(PlanRunner):
         if not (experiment := experiments.get(FORECAST) or experiments.get(EVALUATION)):
             extent = Extent.exactly(len(sample.scenarios))
             experiment = Experiment(problem, [Candidate(contender.plan)], extent, Stream.TRAINING)
-        years = experiment.run(work.patient_stage("searching", (last, last)).quietly())
+        control = work.patient_stage("searching", (last, last)).quietly()
+        if STEADY in experiments:
+            self._steady = self._steady or experiments[STEADY].run(control)
+        years = experiment.run(control)
         kept = shares_kept(self.work, rehearsals, [0])["search"]
-        placed = float(yearly_figures(years, contender.plan, kept, None)["placed"].mean())
+        placed = float(yearly_figures(years, contender.plan, kept, self._steady)["placed"].mean())
         return _Trial(budget, spent_on(rules, contender.plan), placed, found, rehearsals)
 
     def _rehearsals_at(self, budget: float) -> list[Floats]:

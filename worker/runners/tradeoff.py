@@ -88,7 +88,12 @@ class TradeoffRunner(SearchingRunner):
             self._keep_the_unbeaten(result, found)
         for number, point in enumerate(result.points, 1):
             # That a rule does better by the measure that a point gives up is the trade-off itself.
-            notices = [each for each in point.notices if not each.code.startswith("rule_")]
+            ends = {"rule_gains_more": 1, "rule_places_more": len(result.points)}
+            notices = [
+                each
+                for each in point.notices
+                if not each.code.startswith("rule_") or ends.get(each.code) == number
+            ]
             result.warn(*(each.about(f"Plan {number}") for each in notices))
         if len(result.points) == 1 and not self.work.stopped:
             text = "There is no trade-off: one plan has the best ranks and places most children."

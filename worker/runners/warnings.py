@@ -60,8 +60,9 @@ def market_warnings(work: Work) -> Iterator[Notice]:
             "Strategic behavior is simulated on the assumption that the uploaded lists are sincere"
             " and whole: every school that a family accepts, in its true order.",
         )
-        yield from _of_a_cap(np.bincount(np.diff(market.start)))
-    if has_forecast(request) and (request.behavior.list_limit or np.inf) < market.longest_list:
+        newcomers = slice(None) if market.current_school is None else market.current_school < 0
+        yield from _of_a_cap(np.bincount(np.diff(market.start)[newcomers]))
+    if has_forecast(request) and work.outline.is_bound_by(request.behavior.list_limit):
         yield Notice(
             "rank_depends_on_list_limit",
             "Totals of rank cannot be compared across list limits, since a shorter list makes"

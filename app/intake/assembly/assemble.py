@@ -166,7 +166,10 @@ def _numbered(draft: Draft, settings: InstanceSettings) -> Instance:
         tags=tags,
         reserves=draft.reserves,
         fill_order=settings.fill_order,
-        secured=students["current_school"].count(),
+        secured_at=[]
+        if current_school is None
+        else np.bincount(current_school + 1, minlength=len(schools) + 1)[1:].tolist(),
+        most_choices=market.most_choices,
         has_lottery_numbers=lottery_number is not None,
         has_assigned=assigned is not None,
     )
