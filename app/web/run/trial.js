@@ -78,10 +78,11 @@ function comparison(plan, seats, result) {
       `Your edit ${effectInWords(change.placed.expected, change.first_choices.expected)}.`,
     ),
     plainTable("The edit beside the original", columns, rows.filter(Boolean)),
-    h(
-      "p.note",
-      `The change in children placed is ${span(change.placed, signed)}, in 8 years of 10.`,
-    ),
+    rounded(change.placed.low) < rounded(change.placed.high) &&
+      h(
+        "p.note",
+        `The change in children placed is ${span(change.placed, signed)}, in 8 years of 10.`,
+      ),
     over > 0.005 && h("p.warning", `It is ${cost(over, plan.unit)} over the budget.`),
     warningsOf(result, (code, text) => OF_THE_EDIT.includes(code) && text.includes("Edited")).map(
       (text) => h("p.warning", text),
