@@ -97,7 +97,7 @@ def _shown(outline: Outline) -> InstanceOutline:
     rows = list(zip_longest(*(getattr(outline.schools, name) for name in names)))
     schools = [dict(zip(names, rows[c], strict=True)) for c in outline.schools.input_order]
     derived = {"schools": schools, "has_priorities": outline.priority_kind is not None}
-    return InstanceOutline.model_validate(dict(outline) | derived)
+    return InstanceOutline.model_validate(dict(outline, secured=outline.secured) | derived)
 
 
 @router.delete("/instances/{instance_id}", status_code=204, responses=documented(404, 409))

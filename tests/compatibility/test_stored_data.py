@@ -66,12 +66,17 @@ def test_what_a_release_stored_opens_whole_and_its_queued_jobs_run(
         assert len(jobs) == 2 * half >= 10
         for queued, finished in zip(jobs[:half], jobs[half:], strict=True):
             now, then = (without_times(api.result(job["id"])) for job in (queued, finished))
-            assert rounded(cut_to(now, then) | {"version": ""}) == rounded(then | {"version": ""})
+            assert comparable(cut_to(now, then)) == comparable(then)
             assert api.get(finished["links"]["report_xlsx"]).is_success
 
 
-def rounded(document):
-    return json.loads(json.dumps(document), parse_float=lambda text: round(float(text), 6))
+def comparable(document):
+    """Round the figures, and blank the version of the result and of any of its points."""
+    return json.loads(
+        json.dumps(document),
+        parse_float=lambda text: round(float(text), 6),
+        object_hook=lambda fields: fields | {"version": ""},
+    )
 
 
 def test_the_migrations_make_the_tables_that_the_code_expects(stack):
