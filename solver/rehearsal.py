@@ -44,7 +44,7 @@ def quick_rivals(
 
     A quick plan is made on few scenarios, at a twentieth of the usual effort.
     """
-    scenarios = min(problem.sampling.scenarios, few_scenarios(problem, 8, 24))
+    scenarios = min(problem.sampling.scenarios, few_scenarios(problem, 6, 24))
     problem = replace(problem, sampling=replace(problem.sampling, scenarios=scenarios))
     quiet = control.quietly()
     money = max(rules.budget for rules in (*budgets, *(case.rules for case in cases)))

@@ -11,7 +11,7 @@ from solver.scenarios.walks import Trials
 
 _SHOWN = 10
 _SCREENED = 200  # the schools that are kept after a look at a few scenarios
-_SCREENING_SCENARIOS = 8
+_SCREENING_SCENARIOS = 4
 
 
 def left_out(run: Run) -> Ints:

@@ -23,6 +23,7 @@ def breaks(then, now, path=""):
         if is_request and _required(now) - _required(then):
             yield f"{path}/required"
         free = PROSE | {"required"} if is_request else PROSE  # a request may need less
+        free = free | {"default"} if path.endswith("/version") else free  # each release has its own
         for key in then.keys() - (set() if path.endswith("properties") else free):
             # A request's defaults stand under `x-default`, which code generators leave alone.
             value = now.get(key, now.get(f"x-{key}"))

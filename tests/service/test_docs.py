@@ -104,7 +104,8 @@ def test_every_setting_and_table_is_documented(page, names):
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[page].read_text()):
-        headings = re.findall(r"^#+ (.*)", (PAGES[page].parent / target).read_text(), re.M)
+        text = (PAGES[page].parent / target).read_text(errors="ignore")  # it may be a picture
+        headings = re.findall(r"^#+ (.*)", text, re.M)
         assert anchor in [
             "",
             *(re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings),

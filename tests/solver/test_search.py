@@ -99,7 +99,8 @@ def test_money_to_spare_builds_no_class_below_the_least_use():
 def test_screening_and_wide_steps_lose_little(monkeypatch):
     problem, rules = town(2), Rules.plain(SCHOOLS, 30, 10)
     careful = gain(problem, rules)
-    monkeypatch.setattr(first_plan, "_MANY_SCHOOLS", 5)
+    for module in (first_plan, greedy):
+        monkeypatch.setattr(module, "MANY_SCHOOLS", 5)
     monkeypatch.setattr(greedy, "_SCHOOLS_PER_RUN", 4)
     assert gain(problem, rules) > 0.98 * careful
 

@@ -184,11 +184,11 @@ def _breach(name: str, extra_seats: Ints, rules: Rules) -> Notice | None:
     areas = int((rules.area_slack(units) < 0).sum())
     at_sites = np.bincount(rules.site, extra_seats, len(rules.site_max_extra))
     sites = int((at_sites > rules.site_max_extra).sum())
-    if not schools + areas + sites:
-        return None
-    limits = f", the limits of {counted(sites, 'site')}" if sites else ""
-    return Notice(
-        "rules_broken",
-        f"The plan {quoted(name)} was evaluated as given, though it breaks the rules of"
-        f" {counted(schools, 'school')}{limits} and the budgets of {counted(areas, 'area')}.",
-    )
+    counts = {
+        "the rules of {}": (schools, "school"),
+        "the limits of {}": (sites, "site"),
+        "the budgets of {}": (areas, "area"),
+    }
+    broken = " and ".join(what.format(counted(*each)) for what, each in counts.items() if each[0])
+    text = f"The plan {quoted(name)} was evaluated as given, though it breaks {broken}."
+    return Notice("rules_broken", text) if broken else None

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from solver.methods.run import Run
-from solver.methods.search.greedy import fill
+from solver.methods.search.greedy import MANY_SCHOOLS, fill
 from solver.methods.search.moves import long_sizes, measure
 from solver.runtime.arrays import Ints
 
 _RATING_WORK = 1.2e9  # of a hurried plan, for rating every school once
 _FEWEST_SCENARIOS = 4
 _PROBED_SCHOOLS = 16
-_MANY_SCHOOLS = 1500  # from which on they are screened
 _SCREENING_SCENARIOS = 8
 _SCREENING_MONEY = 3  # times the real budgets
 
@@ -24,7 +23,7 @@ def contenders(run: Run) -> Ints:
     """
     rules = run.rules
     live = np.flatnonzero(rules.high > rules.low)
-    if len(live) < _MANY_SCHOOLS or (rules.low < 0).sum() > _MANY_SCHOOLS:
+    if len(live) < MANY_SCHOOLS or (rules.low < 0).sum() > MANY_SCHOOLS:
         return live
     freed = rules.spent(rules.rest - rules.low)
     richer = replace(
@@ -34,7 +33,8 @@ def contenders(run: Run) -> Ints:
         site_max_extra=_SCREENING_MONEY * rules.site_max_extra,
     )
     run.sample.move_to(rules.starting_plan())
-    with run.on_first_scenarios(_SCREENING_SCENARIOS, keep=False) as rough:
+    count = min(_SCREENING_SCENARIOS, -(-len(run.sample.scenarios) // 2))
+    with run.on_first_scenarios(count, keep=False) as rough:
         rough.rules = richer
         fill(rough, live)
     return live[((rough.best > rules.low) | (rules.low < 0))[live]]

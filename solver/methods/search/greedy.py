@@ -11,6 +11,8 @@ from solver.methods.search.moves import NEAR, Moves, changed, long_sizes, measur
 from solver.runtime.arrays import Floats, Ints
 
 _LOOKS = 5  # refreshes per step; the best of these is taken even if a stale rating looks better
+MANY_SCHOOLS = 1500  # from which on steps are wider still, and runs longer
+_HASTE, _NEARLY_BEST = 3, 0.96
 _SCHOOLS_PER_RUN = 100  # among many schools few interact, so a step takes several runs at once
 
 
@@ -22,13 +24,19 @@ def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
     sample, rules = run.sample, run.rules
     rating, size = np.full(len(schools), np.inf), np.zeros(len(schools), np.int64)
     fresh, looks, widest = np.zeros(len(schools), bool), 0, len(schools)
+    many = len(sample.units) >= MANY_SCHOOLS
 
     def refresh(which: Ints) -> None:
         reach = room[which]
         if len(schools) >= 2 * _SCHOOLS_PER_RUN:  # look only somewhat beyond the last best run
             reach = np.where(size[which] > 0, np.minimum(reach, 2 * size[which] + 3), reach)
         moves = measure(run, schools[which], reach, long_sizes(run))
-        _rate(run, moves.select(moves.change < -sample.tolerance), schools, which, rating, size)
+        moves = moves.select(moves.change < -sample.tolerance)
+        _rate(run, moves, schools, which, rating, size)
+        if many:
+            at = np.searchsorted(schools, moves.school)
+            good = moves.per_cost(rules) <= _NEARLY_BEST * rating[at]
+            np.maximum.at(size, at[good], moves.size[good])
         fresh[which] = True
 
     room = rules.room(sample.units)[schools]
@@ -38,14 +46,14 @@ def fill(run: Run, schools: Ints, known: Floats | None = None) -> None:
         rating[:] = known[schools]
     while True:
         rating[room == 0] = np.inf
-        if not len(best := _best(rating, widest)):
+        if not len(best := _best(rating, widest, many)):
             return
         if not fresh[best].all():
             if looks < _LOOKS or not (fresh & (rating < np.inf)).any():
                 refresh(best[~fresh[best]])
                 looks += 1
                 continue
-            best = _best(np.where(fresh, rating, np.inf), widest)
+            best = _best(np.where(fresh, rating, np.inf), widest, many)
         while len(best) > 1 and not _fits_twice(run, schools[best], size[best]):
             best = best[: len(best) // 2]  # the last of the money is spent with more care
         if run.step_to(changed(sample.units, schools[best], size[best])):
@@ -63,10 +71,10 @@ def _fits_twice(run: Run, schools: Ints, sizes: Ints) -> bool:
     return run.rules.allows(plan) and run.rules.slack(changed(plan, schools, sizes)) >= 0
 
 
-def _best(rating: Floats, widest: int) -> Ints:
+def _best(rating: Floats, widest: int, many: bool) -> Ints:
     """Return the positions of the lowest finite ratings: as many as one step takes."""
     rated = np.flatnonzero(rating < np.inf)
-    width = min(widest, len(rated) // _SCHOOLS_PER_RUN)
+    width = min(widest, len(rated) * (_HASTE if many else 1) // _SCHOOLS_PER_RUN)
     if width > 1:
         rated = rated[rating[rated] <= np.partition(rating[rated], width)[width]]
     return rated[np.argsort(rating[rated], kind="stable")[: max(width, 1)]]
