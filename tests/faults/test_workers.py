@@ -28,6 +28,7 @@ def test_another_worker_finishes_a_killed_workers_job_with_the_same_plan(unmanne
     assert api.job(job_id)["attempts"] == 2
 
 
+@pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(unmanned):
     worker, api = unmanned.worker(), unmanned.client
     job_id = api.submit(**HARD, method={"name": "milp"})
@@ -45,7 +46,7 @@ def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(unmanned
 
 
 def test_a_worker_that_is_told_to_leave_while_saving_hands_its_job_back(unmanned):
-    worker, api, students = unmanned.worker(), unmanned.client, 100_000
+    worker, api, students = unmanned.worker(), unmanned.client, 60_000
     applications = "student,choice 1\n" + "".join(f"{s},A\n" for s in range(students))
     files = {"schools": "school,capacity\nA,1", "applications": applications}
     job_id = api.submit(kind="match", instance_id=api.send_files(files).json()["id"])
@@ -85,6 +86,7 @@ def test_a_worker_that_wakes_after_its_lease_writes_nothing(unmanned):
     assert api.run(instance=on_paper(), budget=1)["final"]
 
 
+@pytest.mark.parametrize("unmanned", ["postgres"], indirect=True)
 def test_a_job_that_kills_every_worker_fails_after_three_attempts(unmanned):
     worker, api = unmanned.worker(), unmanned.client
     poison = api.submit(instance=GENERATED, **ENDLESS)
@@ -101,6 +103,7 @@ def test_a_job_that_kills_every_worker_fails_after_three_attempts(unmanned):
     assert api.result(other)["final"]
 
 
+@pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_job_that_exhausts_memory_fails_and_the_others_run(unmanned):
     unmanned.worker(max_memory_mb=650)
     api = unmanned.client

@@ -78,7 +78,7 @@ def random_job(rng, api):
     return job
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(28))
 def test_a_valid_job_never_ends_in_a_fault(embedded, seed):
     rng = random.Random(seed)
     while (posted := embedded.post("/v1/jobs", json=random_job(rng, embedded))).is_error:

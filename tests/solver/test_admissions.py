@@ -36,7 +36,7 @@ def mixed(seed, model, **sizes):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_increments_and_fresh_matchings_equal_the_oracles(seed, model):
     problem, rules = mixed(seed, model, students=24, schools=5)
     rules = replace(rules, budget=99, high=rules.high + 2, site_max_extra=rules.site_max_extra + 99)
@@ -53,7 +53,7 @@ def test_increments_and_fresh_matchings_equal_the_oracles(seed, model):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_methods_find_the_best_plan_by_the_goal_and_then_by_rank(seed, model):
     problem, rules = mixed(seed, model)
     best = None

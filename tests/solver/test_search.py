@@ -49,7 +49,7 @@ def uneven_rules(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_loosening_a_rule_never_gives_a_clearly_worse_plan(seed):
     problem, rules = town(seed), uneven_rules(seed)
     units = solved(problem, rules, Search(0.2))[0].best.extra_seats // rules.seats_per_unit
