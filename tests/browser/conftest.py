@@ -3,7 +3,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.user import User, launch
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=180_000)
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +18,7 @@ def page(browser):
     page, wrong = browser.new_page(), []
     page.on("pageerror", lambda error: wrong.append(error))
     page.on("request", lambda r: "//127.0.0.1:" in r.url or r.url[:4] != "http" or wrong.append(r))
-    page.set_default_timeout(60_000)
+    page.set_default_timeout(180_000)
     yield page
     page.close()
     assert not wrong

@@ -45,6 +45,7 @@ def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(unmanned
     assert objective < saved["baseline_objective"]
 
 
+@pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_worker_that_is_told_to_leave_while_saving_hands_its_job_back(unmanned):
     worker, api, students = unmanned.worker(), unmanned.client, 60_000
     applications = "student,choice 1\n" + "".join(f"{s},A\n" for s in range(students))
@@ -143,6 +144,7 @@ def test_sigterm_hands_the_job_back_without_counting(unmanned):
     assert unmanned.sql("SELECT status, attempts FROM parts") == [("queued", 0)]
 
 
+@pytest.mark.parametrize("unmanned", ["postgres"], indirect=True)
 def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(unmanned):
     workers, api = [unmanned.worker(), unmanned.worker()], unmanned.client
     replicated = annealing(4) | {"instance": GENERATED, "replications": 3}

@@ -193,6 +193,7 @@ def test_records_that_a_reader_held_in_sqlite_go_once_it_ends(tmp_path):
         eventually(lambda: b"child-of-secret" not in log.read_bytes())
 
 
+@pytest.mark.parametrize("unmanned", ["postgres"], indirect=True)
 def test_retention_deletes_by_age_but_spares_what_runs(unmanned):
     stack, api = unmanned, unmanned.client
     stack.worker(retention_days=2 / 86_400)

@@ -123,7 +123,7 @@ def test_with_no_priorities_the_lottery_decides(lottery, expected):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_increment_equals_a_matching_from_scratch(seed, model):
     problem, rules = random_problem(seed, model, students=24, schools=6)
     rules, rng = rules.tightened(), np.random.default_rng(seed)

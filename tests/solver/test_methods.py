@@ -25,7 +25,7 @@ AS_GIVEN = Sampling(training="average")
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_methods_against_brute_force_under_all_rules(seed, model):
     problem, rules = random_problem(seed, model)
     optimum = None

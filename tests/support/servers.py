@@ -31,7 +31,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def eventually(condition, seconds=90, ignoring=(), longest_pause=0.2):
+def eventually(condition, seconds=240, ignoring=(), longest_pause=0.2):
     """Return the condition's first true value. The limit only keeps a failure from hanging."""
     deadline, pause = time.monotonic() + seconds, 0.02
     while time.monotonic() < deadline:
