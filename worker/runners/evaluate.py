@@ -151,7 +151,7 @@ class EvaluateRunner(Runner):
 
     def _kept(self, years: Evaluation) -> list[dict[str, Floats]]:
         """Give each plan shares between a rule of thumb's and a search's, by its presumed fit."""
-        shares = [shares_kept(self.work, self.rehearsals(), [case]) for case in self._case]
+        shares = [shares_kept(self.work, self.rehearsals(), case) for case in self._case]
         if not self.rehearsals():
             return shares
 

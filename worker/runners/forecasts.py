@@ -25,11 +25,11 @@ COMPARED = {
 }
 
 
-def shares_kept(work: Work, rehearsals: list[Floats], cases: list[int]) -> dict[str, Floats]:
-    """Return, for each way to plan, the shares that came true in these cases together."""
+def shares_kept(work: Work, rehearsals: list[Floats], case: int) -> dict[str, Floats]:
+    """Return, for each way to plan, the shares that came true in one of the rehearsed cases."""
     if not rehearsals:
         return dict.fromkeys(PLANNERS, ALL_KEPT)
-    promised, real = np.mean(rehearsals, axis=0)[:, cases].mean(axis=1)
+    promised, real = np.mean(rehearsals, axis=0)[:, case]
     signal = real_crowding(work.instance.market)
     kept = dict(zip(PLANNERS, share_kept(promised, real, signal), strict=True))
     return kept | {"search": np.minimum(kept["search"], 1)}  # a plan's promise is never raised

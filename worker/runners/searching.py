@@ -22,7 +22,7 @@ class SearchingRunner(Runner):
 
     def kept(self, i: int) -> dict[str, Floats]:
         """Return the shares that rehearsals bore out for the i-th plan."""
-        return shares_kept(self.work, self.rehearsals(), [i])
+        return shares_kept(self.work, self.rehearsals(), i)
 
     def experiments(self) -> dict[str, Experiment]:
         contenders = [Contender.of(self.work, found) for found in self.plans()]

@@ -106,7 +106,7 @@ class StudyRunner(Runner):
         found = {name: each.run(control) for name, each in experiments.items()}
         judge = Judge(work, self.rules, found, len(self.rehearsals()))
         result.robust_evaluation = judge.figures.in_full(contender.plan, contender.rules_of_thumb)
-        kept = shares_kept(self.work, self.rehearsals(), [0])
+        kept = shares_kept(self.work, self.rehearsals(), 0)
         result.warn(*judge.forecast(result, contender, kept), idle_seats(result.robust_evaluation))
         result.reasons = judge.reasons(contender, kept, experiments)
 

@@ -85,7 +85,7 @@ class TargetRunner(PlanRunner):
         if STEADY in experiments:
             self._steady = self._steady or experiments[STEADY].run(control)
         years = experiment.run(control)
-        kept = shares_kept(self.work, rehearsals, [0])["search"]
+        kept = shares_kept(self.work, rehearsals, 0)["search"]
         placed = float(yearly_figures(years, contender.plan, kept, self._steady)["placed"].mean())
         return _Trial(budget, spent_on(rules, contender.plan), placed, found, rehearsals)
 

@@ -77,9 +77,9 @@ class TradeoffRunner(SearchingRunner):
         return list(self.work.searches.values())
 
     def kept(self, i: int) -> dict[str, Floats]:
-        settings = self.plans()[i].objective
-        cases = [0, 1] if "unassigned_cost" in settings else [int(settings["goal"] == "places")]
-        return shares_kept(self.work, self.rehearsals(), cases)
+        """All points share the lower of the two ends' shares, so that they stay comparable."""
+        ends = [shares_kept(self.work, self.rehearsals(), case) for case in (0, 1)]
+        return {name: np.minimum(ends[0][name], ends[1][name]) for name in ends[0]}
 
     def result(self, found: dict[str, Evaluation]) -> AnyResult:
         result = super().result(found)
