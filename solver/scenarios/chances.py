@@ -59,7 +59,11 @@ def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Contro
     school = parts.rules["school"] if problem.divided else np.arange(market.schools)
     fewest, multiple = np.array(fewest, np.int64), market.lottery == "multiple"
 
-    def seats_needed(r: int) -> Ints:
+    patient = control.with_grace(0.25)
+
+    def seats_needed(r: int) -> Ints | None:
+        if r and patient.stop_requested():  # it was handed to the threads before the stop
+            return None
         draw = source.resample(r)
         scenario = truthful.build(draw)
         match_plan(scenario, NO_CHANCES, np.zeros(market.schools, np.int64))
@@ -70,8 +74,9 @@ def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Contro
         return _seats_needed(known, _cutoffs(scenario, known))
 
     needed, count = np.empty((RESAMPLES, len(market.school)), np.int32), 0
-    wanted = control.with_grace(0.25).until_stopped(range(RESAMPLES))
-    for row in control.threads.map(seats_needed, wanted):
+    for row in control.threads.map(seats_needed, range(RESAMPLES)):
+        if row is None:
+            break
         needed[count] = row
         count += 1
         control.report(Progress("preparing", count / RESAMPLES))
