@@ -97,13 +97,12 @@ class Attempt:
 
     def _store_large_tables(self, store: Persistence, rows: Rows) -> bool:
         """Take them out of `rows` in short transactions, so that nobody waits long for a lock."""
+        put = partial(claims.store_rows, claim=self.claim, lease=self.settings.lease_seconds)
         for name in [name for name, each in rows.items() if len(each) > _ROWS_AT_ONCE]:
             table = rows.pop(name)
             for first in range(0, len(table), _ROWS_AT_ONCE):
                 batch = table[first : first + _ROWS_AT_ONCE]
-                if not store.write(
-                    partial(claims.store_rows, claim=self.claim, name=name, first=first, rows=batch)
-                ):
+                if not store.write(partial(put, name=name, first=first, rows=batch)):
                     return False
                 if self.shutting_down.wait(0.03):  # SQLite's other writers need a gap to get in
                     raise ShuttingDown

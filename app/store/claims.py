@@ -110,12 +110,16 @@ def finish_part(
 
 
 def store_rows(
-    connection: sa.Connection, claim: Claim, name: str, first: int, rows: list[Row]
+    connection: sa.Connection, claim: Claim, lease: float, name: str, first: int, rows: list[Row]
 ) -> bool:
-    """Store part of a large table ahead of the result. Return whether the claim is still held."""
+    """Store part of a large table ahead of the result. Return whether the claim is still held.
+
+    It renews the lease too: on SQLite a run of these keeps out the thread that would.
+    """
     job_store.lock(connection, claim.job_id)
     if held := stop_requested(connection, claim) is not None:
         _put_rows(connection, claim, name, first, rows)
+        renew(connection, claim, lease)
     return held
 
 
