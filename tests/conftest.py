@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.servers import Postgres
-from tests.support.stack import STACKS, Stack
+from tests.support.stack import SHORT_LEASE, STACKS, Stack
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -26,7 +26,7 @@ def postgres():
 def stack(request, tmp_path):
     """A database and a broker for one test, with no process started yet."""
     server = request.getfixturevalue("postgres") if request.param == "postgres" else None
-    with Stack(tmp_path, server, lease_seconds=3) as stack:
+    with Stack(tmp_path, server, **SHORT_LEASE) as stack:
         yield stack
 
 
@@ -43,10 +43,12 @@ def _shared(name, request, with_worker=True):
     if key not in running:
         server = request.getfixturevalue("postgres") if name == "postgres" else None
         folder = request.getfixturevalue("tmp_path_factory").mktemp(name)
-        stack = running[key] = Stack(folder, server, lease_seconds=30 if with_worker else 3)
+        stack = running[key] = Stack(folder, server)
         if server and with_worker:
             stack.worker()
-        stack.client = stack.api("serve" if with_worker and not server else "api")
+        embedded = with_worker and not server
+        # An API's own lease only sets how soon it looks for those of workers that have run out.
+        stack.client = stack.api("serve") if embedded else stack.api(**SHORT_LEASE)
         stack.client.stack = stack
     return running[key].client
 

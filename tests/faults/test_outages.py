@@ -7,9 +7,9 @@ import time
 import psutil
 import pytest
 
-from tests.support.instances import GENERATED, annealing, on_paper
+from tests.support.instances import ENDLESS, GENERATED, annealing, on_paper
 from tests.support.servers import Postgres, eventually
-from tests.support.stack import STACKS, Stack, faults
+from tests.support.stack import SHORT_LEASE, STACKS, Stack, faults, frozen_in_search
 
 JOB = {"instance": on_paper(), "budget": 1}
 
@@ -30,8 +30,14 @@ def test_a_job_runs_though_its_api_died_and_its_message_is_lost(stack):
 def test_celery_delivers_the_wake_up_call(unmanned):
     worker = unmanned.worker()
     unmanned.client.run(**JOB)
-    unmanned.client.run(**JOB)
-    assert "overdue" not in worker.log.read_text().split("part done", 1)[1]
+
+    def a_message_came_first():
+        """On a busy machine the worker may find the work by itself before any message comes."""
+        earlier = len(worker.log.read_text())
+        unmanned.client.run(kind="match", instance=on_paper())
+        return "overdue" not in worker.log.read_text()[earlier:]
+
+    eventually(a_message_came_first)
 
 
 def test_jobs_run_while_redis_is_down_or_frozen_and_after_it_is_back(postgres, tmp_path):
@@ -71,11 +77,11 @@ def own_postgres():
 @pytest.mark.parametrize("name", STACKS)
 def test_a_running_job_outlasts_the_database(name, request, tmp_path):
     server = request.getfixturevalue("own_postgres") if name == "postgres" else None
-    with Stack(tmp_path, server, lease_seconds=3) as stack:
+    with Stack(tmp_path, server, **SHORT_LEASE) as stack:
         worker, api = stack.worker(), stack.api()
-        job_id = api.submit(instance=GENERATED, **annealing(50))
-        api.searching(job_id)
+        job_id, solver = frozen_in_search(api, worker, instance=GENERATED, **annealing(25))
         with away(stack):
+            solver.resume()
             refused = api.post("/v1/jobs", json=JOB)
             assert faults(refused, 503)
             assert int(refused.headers["retry-after"]) > 0
@@ -97,11 +103,13 @@ def test_a_frozen_postgres_gets_503_too(own_postgres, tmp_path):
         family = [main, *main.children()]
         try:
             for process in family:
-                process.suspend()
+                with contextlib.suppress(psutil.NoSuchProcess):  # a session may just have ended
+                    process.suspend()
             assert faults(api.get("/v1/jobs"), 503)
         finally:
             for process in family:
-                process.resume()
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.resume()
         assert api.get("/v1/jobs").is_success
 
 
@@ -111,7 +119,7 @@ def test_serve_ends_with_its_worker_and_everything_survives_a_restart(ending, tm
         api = stack.api("serve")
         done = api.submit(instance_id=api.store(on_paper()), budget=1)
         result, plan = api.result(done), api.rows(f"/v1/jobs/{done}/tables/metrics.csv")
-        running = api.submit(instance=GENERATED, **annealing(40))
+        running = api.submit(instance=GENERATED, **ENDLESS)
         api.searching(running)
         family = psutil.Process(api.process.pid).children(recursive=True)
         if ending == "ctrl-c":
@@ -126,5 +134,7 @@ def test_serve_ends_with_its_worker_and_everything_survives_a_restart(ending, tm
             return
         api = stack.api("serve")
         assert (api.result(done), api.rows(f"/v1/jobs/{done}/tables/metrics.csv")) == (result, plan)
+        api.searching(running)
+        api.post(f"/v1/jobs/{running}/stop")
         assert api.result(running)["final"]
         assert api.job(running)["attempts"] == 1

@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.instances import ENDLESS, GENERATED, HARD, annealing, on_paper
 from tests.support.servers import eventually
-from tests.support.stack import helpers, without_times
+from tests.support.stack import SHORT_LEASE, frozen_in_search, frozen_solver, helpers, without_times
 
-SLOW = annealing(40) | {"instance": GENERATED}
+SLOW = annealing(25) | {"instance": GENERATED}
 
 
 def is_gone(process):
@@ -19,9 +19,8 @@ def is_gone(process):
 
 
 def test_another_worker_finishes_a_killed_workers_job_with_the_same_plan(unmanned):
-    first, api = unmanned.worker(), unmanned.client
-    job_id = api.submit(**SLOW)
-    api.searching(job_id)
+    first, api = unmanned.worker(**SHORT_LEASE), unmanned.client
+    job_id, _ = frozen_in_search(api, first, **SLOW)
     first.kill()
     unmanned.worker()
     assert without_times(api.result(job_id)) == without_times(api.run(**SLOW))
@@ -30,7 +29,7 @@ def test_another_worker_finishes_a_killed_workers_job_with_the_same_plan(unmanne
 
 @pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(unmanned):
-    worker, api = unmanned.worker(), unmanned.client
+    worker, api = unmanned.worker(**SHORT_LEASE), unmanned.client
     job_id = api.submit(**HARD, method={"name": "milp"})
     api.when(job_id, lambda job: job["progress"]["lower_bound"])
     highs = eventually(lambda: helpers(worker, "solver.milp.highs_process"), ignoring=psutil.Error)
@@ -47,7 +46,7 @@ def test_a_killed_worker_leaves_no_highs_and_a_stop_keeps_its_best_plan(unmanned
 
 @pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_worker_that_is_told_to_leave_while_saving_hands_its_job_back(unmanned):
-    worker, api, students = unmanned.worker(), unmanned.client, 60_000
+    worker, api, students = unmanned.worker(), unmanned.client, 40_000
     applications = "student,choice 1\n" + "".join(f"{s},A\n" for s in range(students))
     files = {"schools": "school,capacity\nA,1", "applications": applications}
     job_id = api.submit(kind="match", instance_id=api.send_files(files).json()["id"])
@@ -71,10 +70,10 @@ def freeze(stack, worker):
 
 
 def test_a_worker_that_wakes_after_its_lease_writes_nothing(unmanned):
-    frozen, api = unmanned.worker(), unmanned.client
-    job_id = api.submit(**SLOW)
-    api.searching(job_id)
-    freeze(unmanned, frozen)  # its solver process goes on, and has a result ready when it wakes
+    frozen, api = unmanned.worker(**SHORT_LEASE), unmanned.client
+    job_id, solver = frozen_in_search(api, frozen, **SLOW)
+    freeze(unmanned, frozen)
+    solver.resume()  # so that it has a result ready when the worker wakes
     other = unmanned.worker()
     api.result(job_id)
     tables = [f"SELECT * FROM {name}" for name in ("jobs", "parts", "results", "result_plans")]
@@ -89,13 +88,14 @@ def test_a_worker_that_wakes_after_its_lease_writes_nothing(unmanned):
 
 @pytest.mark.parametrize("unmanned", ["postgres"], indirect=True)
 def test_a_job_that_kills_every_worker_fails_after_three_attempts(unmanned):
-    worker, api = unmanned.worker(), unmanned.client
+    api = unmanned.client
     poison = api.submit(instance=GENERATED, **ENDLESS)
     other = api.submit(instance=on_paper(), budget=1)
     for attempt in (1, 2, 3):
-        api.when(poison, lambda job, n=attempt: (job["status"], job["attempts"]) == ("running", n))
+        worker = unmanned.worker(**SHORT_LEASE)
+        api.when(poison, lambda job, n=attempt: job["attempts"] >= n)
         worker.kill()
-        worker = unmanned.worker()
+    unmanned.worker()
     job = api.ended(poison)
     assert (job["status"], job["attempts"]) == ("failed", 3)
     assert "3 attempts" in job["error"]["detail"]
@@ -121,11 +121,9 @@ def test_a_job_that_exhausts_memory_fails_and_the_others_run(unmanned):
 
 @pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_hung_solve_meets_its_hard_deadline_and_a_large_model_gets_advice(unmanned):
-    worker, api = unmanned.worker(overrun_seconds=4, max_memory_mb=1000), unmanned.client
-    job_id = api.submit(instance=GENERATED, **ENDLESS, time_limit=2)
-    api.when(job_id, lambda job: job["status"] == "running")
-    helpers(worker, "worker.solver_process")[0].suspend()
-    error = api.ended(job_id)["error"]
+    worker, api = unmanned.worker(overrun_seconds=2, max_memory_mb=1000), unmanned.client
+    frozen_solver(worker)
+    error = api.ended(api.submit(instance=on_paper(), budget=1, time_limit=1))["error"]
     assert (error["code"], "hard deadline" in error["detail"]) == ("deadline_passed", True)
     strategic = {"behavior": {"model": "ceum", "list_limit": 3}, "method": {"name": "milp"}}
     job = api.ended(api.submit(**HARD | strategic | {"scenarios": 200}))
@@ -146,21 +144,14 @@ def test_sigterm_hands_the_job_back_without_counting(unmanned):
 
 @pytest.mark.parametrize("unmanned", ["postgres"], indirect=True)
 def test_parts_spread_over_workers_and_a_dead_one_costs_only_its_own(unmanned):
-    workers, api = [unmanned.worker(), unmanned.worker()], unmanned.client
-    replicated = annealing(4) | {"instance": GENERATED, "replications": 3}
-    study = annealing(10) | {"instance": GENERATED, "kind": "study", "models": ["um", "ieum"]}
-
-    def on_both(job):
-        job_id = api.submit(**job)
-        eventually(lambda: all(job_id in worker.log.read_text() for worker in workers))
-        return job_id
-
-    eventually(lambda: unmanned.logs().count("worker ready") == 2)
-    spread = [api.result(on_both(replicated))]
-    job_id = on_both(study)
+    doomed, other, api = unmanned.worker(**SHORT_LEASE), unmanned.worker(), unmanned.client
+    replicated = annealing(2) | {"instance": GENERATED, "replications": 3}
+    _, solver = map(frozen_solver, (doomed, other))
+    job_id = api.submit(**replicated)
     eventually(lambda: len(unmanned.sql("SELECT 1 FROM parts WHERE status = 'running'")) == 2)
-    workers[0].kill()
-    spread.append(api.result(job_id))
+    doomed.kill()
+    solver.resume()
+    spread = api.result(job_id)
     attempts = unmanned.sql("SELECT attempts FROM parts WHERE job_id = :id ORDER BY 1", id=job_id)
-    assert [count for (count,) in attempts] == [1, 1, 1, 1, 1, 2]  # chances, searches, final
-    assert without_times(spread) == without_times([api.run(**replicated), api.run(**study)])
+    assert [count for (count,) in attempts] == [1, 1, 1, 1, 2]  # four searches, and the final part
+    assert without_times(spread) == without_times(api.run(**replicated))

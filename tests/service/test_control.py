@@ -7,7 +7,7 @@ import pytest
 from app.cli.generate import generated_instance
 from tests.support.instances import ENDLESS, GENERATED, HARD, QUICK, on_paper
 from tests.support.servers import eventually
-from tests.support.stack import Stack, faults
+from tests.support.stack import SHORT_LEASE, Stack, faults
 
 
 def test_best_so_far_and_then_stop(api):
@@ -48,15 +48,14 @@ def test_bounds_show_in_progress_and_a_stop_ends_highs(embedded, method):
     training = embedded.result(job_id)["training"]
     assert training["stop_reason"] == "stopped_by_user"
     assert job["progress"]["lower_bound"] <= training["lower_bound"] < training["objective"]
+    assert training["gap"] == pytest.approx(1 - training["lower_bound"] / training["objective"])
     family = psutil.Process(embedded.process.pid).children(recursive=True)
     assert not any("solver.milp.highs_process" in each.cmdline() for each in family)
 
 
-def test_the_time_limit_ends_highs_with_a_plan_and_a_bound(embedded):
-    result = embedded.run(**HARD, method={"name": "milp"}, time_limit=8)
-    training = result["training"]
-    assert training["stop_reason"] == "time_limit"
-    assert training["gap"] == pytest.approx(1 - training["lower_bound"] / training["objective"])
+def test_the_time_limit_ends_an_exact_method_that_needs_hours(embedded):
+    result = embedded.run(**HARD, method={"name": "milp"}, time_limit=4)
+    assert result["training"]["stop_reason"] == "time_limit"
     assert any("time limit" in warning for warning in result["warnings"])
 
 
@@ -90,7 +89,7 @@ def test_a_stop_cuts_a_long_evaluation_short(embedded):
 
 @pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_a_stop_after_a_killed_worker_keeps_a_plan_that_spent_the_whole_budget(unmanned):
-    api, worker = unmanned.client, unmanned.worker()
+    api, worker = unmanned.client, unmanned.worker(**SHORT_LEASE)
     job = {"budget": 30, "method": {"name": "search", "effort": 1000}, "evaluation_scenarios": 4}
     job_id = api.submit(instance=generated_instance(300, 20, 1), behavior={"list_limit": 2}, **job)
     saved = eventually(
@@ -187,8 +186,8 @@ def test_records_that_a_reader_held_in_sqlite_go_once_it_ends(tmp_path):
         with stack.engine().connect() as reader:
             reader.exec_driver_sql("BEGIN")
             reader.exec_driver_sql("SELECT count(*) FROM jobs").all()
-            job = api.ended(api.submit(kind="match", instance=secret_instance()))
-            api.delete(job["links"]["self"])
+            job_id = api.submit(kind="match", instance=secret_instance())
+            eventually(lambda: api.delete(f"/v1/jobs/{job_id}").status_code in (204, 404))
             assert b"child-of-secret" in log.read_bytes()
         eventually(lambda: b"child-of-secret" not in log.read_bytes())
 
@@ -196,9 +195,9 @@ def test_records_that_a_reader_held_in_sqlite_go_once_it_ends(tmp_path):
 @pytest.mark.parametrize("unmanned", ["postgres"], indirect=True)
 def test_retention_deletes_by_age_but_spares_what_runs(unmanned):
     stack, api = unmanned, unmanned.client
-    stack.worker(retention_days=2 / 86_400)
     old = api.submit(kind="match", instance_id=api.store(on_paper()))
     running = api.submit(instance=GENERATED, **ENDLESS)
+    stack.worker(retention_days=2 / 86_400)
     eventually(lambda: api.get(f"/v1/jobs/{old}").status_code == 404)
     eventually(lambda: len(stack.sql("SELECT 1 FROM instances")) == 1)
     assert api.get(api.searching(running)["links"]["instance"]).is_success

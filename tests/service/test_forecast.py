@@ -6,8 +6,7 @@ from scipy import stats
 
 from app.planning.years import measured_drift
 from tests.support.instances import on_paper, on_paper_with_utilities, one_choice, ranked, sparse
-from tests.support.servers import eventually
-from tests.support.stack import faults, without_times
+from tests.support.stack import faults, frozen_solver, run_in_bursts, without_times
 from tests.support.towns import town_instance
 
 QUICK = {"scenarios": 20, "method": {"name": "search", "effort": 0.05}}
@@ -84,21 +83,22 @@ def test_evaluating_a_searched_plan_does_not_undo_its_discount(embedded):
 
 @pytest.mark.parametrize("unmanned", ["sqlite"], indirect=True)
 def test_one_worker_and_two_share_the_parts_and_give_the_same_result(unmanned):
-    api, results = unmanned.client, []
+    api, first = unmanned.client, unmanned.worker()
     job = {"budget": 10, "behavior": {"model": "ceum", "list_limit": 3}, "evaluation_scenarios": 8}
     job |= {
         "instance_id": api.store(town_instance(4, 3800, 12)),
         "scenarios": 2,
         "method": {"name": "ls"},
     }
-    for _ in range(2):
-        worker = unmanned.worker()
-        eventually(lambda log=worker.log: "worker ready" in log.read_text())
-        results.append(without_times(api.result(job_id := api.submit(**job))))
+    alone, solver, job_id = api.run(**job), frozen_solver(first), api.submit(**job)
+    api.when(job_id, lambda job: job["status"] == "running")
+    second = unmanned.worker()
+    frozen_solver(second).resume()
+    run_in_bursts(solver, until=lambda: job_id in second.log.read_text())
+    solver.resume()
+    assert without_times(api.result(job_id)) == without_times(alone)
     names = [name for (name,) in unmanned.sql("SELECT name FROM parts WHERE job_id = :j", j=job_id)]
     assert {"chances", "rehearsal 1", "plan", "evaluation 4", "final"} < set(names)
-    assert job_id in worker.log.read_text()
-    assert results[0] == results[1]
     assert not unmanned.sql("SELECT 1 FROM handover_chunks")
 
 

@@ -27,7 +27,10 @@ def unavailable(reason):
 
 
 def free_port():
+    """It is left in TIME_WAIT, so that for a minute the system hands it to nobody else."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
+        with socket.create_connection(probe.getsockname()):
+            probe.accept()[0].close()
         return probe.getsockname()[1]
 
 

@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import uuid
 from importlib.metadata import packages_distributions
 from pathlib import Path
@@ -24,6 +25,8 @@ from tests.support.servers import Redis, eventually, free_port
 
 SEATPLAN = str(Path(sys.executable).with_name("seatplan"))
 STACKS = ["sqlite", "postgres"]
+# For workers that a test kills or freezes. Others could lose so short a lease on a busy machine.
+SHORT_LEASE = {"lease_seconds": 3}
 
 
 def _modules_of_developers():
@@ -166,6 +169,33 @@ class Stack:
 def helpers(worker, module):
     family = psutil.Process(worker.pid).children(recursive=True)
     return [each for each in family if module in each.cmdline()]
+
+
+def frozen_solver(worker):
+    """Freeze a worker's solver once it is ready. The worker still claims a part, and holds it."""
+    eventually(lambda: "worker ready" in worker.log.read_text())
+    (solver,) = helpers(worker, "worker.solver_process")
+    solver.suspend()
+    return solver
+
+
+def run_in_bursts(solver, until):
+    """Leave a frozen solver frozen, so that no job ends while the test waits for the processor."""
+
+    def burst():
+        solver.resume()
+        time.sleep(0.03)
+        solver.suspend()
+        return until()
+
+    eventually(burst)
+
+
+def frozen_in_search(api, worker, **job):
+    """Return a new job's id, and its solver, frozen soon after it reported a first plan."""
+    solver, job_id = frozen_solver(worker), api.submit(**job)
+    run_in_bursts(solver, until=lambda: api.job(job_id)["progress"]["best_objective"] is not None)
+    return job_id, solver
 
 
 def faults(response, status=422):
