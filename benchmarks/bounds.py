@@ -1,7 +1,6 @@
 """How much more than Seatplan's plan `certify` allows any plan to gain, on real markets."""
 
-import polars as pl
-
+from benchmarks.chile import Population
 from benchmarks.service import PeakMemory, serving, stored, timed_job
 
 CITY = {"budget": 100, "time_limit": 60}
@@ -15,7 +14,7 @@ CASES = {  # the area, the start of the course codes, the job, and the target
 
 def measure(options):
     for name, (area, course, job, target) in CASES.items():
-        files = _tables(options.data / "chile" / "nine-regions", area, course)
+        files = Population.load(options.data, area, course).files()
         with serving() as api, PeakMemory(api) as memory:
             result, seconds = timed_job(
                 api,
@@ -29,20 +28,3 @@ def measure(options):
         ratio = result["training"]["gain_bound_ratio"]
         found = f"no plan gains more than {ratio:.2f} ×" if ratio else "no bound"
         yield f"{name}, {job['budget']:,} seats", f"{found}, in {seconds:.0f} s, {memory}", target
-
-
-def _tables(folder, area, course):
-    """Return these schools, and the students who apply to no others."""
-    schools, applications = (
-        pl.read_csv(folder / name, infer_schema=False)
-        for name in ("schools.csv", "applications.csv.gz")
-    )
-    schools = schools.filter(pl.col("school").str.contains(f"_{course}", literal=True))
-    if area:
-        schools = schools.filter(area=area)
-    inside = pl.col("school").is_in(schools["school"].to_list())
-    applications = applications.filter(inside.all().over("student"))
-    return {
-        "schools": schools.write_csv().encode(),
-        "applications": applications.write_csv().encode(),
-    }

@@ -2,8 +2,6 @@
 
 import contextlib
 import io
-import subprocess
-import tarfile
 import tempfile
 import threading
 import time
@@ -13,20 +11,16 @@ import numpy as np
 import psutil
 
 from tests.support.instances import on_paper
+from tests.support.release import release_in
 from tests.support.servers import eventually
 from tests.support.stack import Stack
 
-RELEASE = "8e77cb8"  # 1.0.0
-
 
 class _ReleaseStack(Stack):
-    """Runs release 1.0.0, as git has it, on today's libraries."""
+    """Runs release 1.0.0 on today's libraries."""
 
     def start(self, *command, **settings):
-        root = Path(__file__).parents[1]
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=root)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(source := self.folder / "release", filter="data")
+        source = release_in(self.folder / "release")
         return super().start(*command, prefix=("env", f"PYTHONPATH={source}"), **settings)
 
 

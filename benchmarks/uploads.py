@@ -8,17 +8,15 @@ import gzip
 import io
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.service import RELEASE
 from tests.support.kinds import KINDS
 from tests.support.reading import answered, options, placed
+from tests.support.release import ROOT, release_in
 
-ROOT = Path(__file__).parent.parent
 REPEATS = 3
 _READER = """
 import sys, time
@@ -65,9 +63,7 @@ def _awkward_kinds(folder):
 def _sizes(folder):
     schools, applications = _rows(folder / "schools.csv"), _rows(folder / "applications.csv.gz")
     with tempfile.TemporaryDirectory() as scratch:
-        release = Path(scratch, "release")
-        subprocess.run(["git", "archive", "-o", f"{release}.zip", RELEASE], cwd=ROOT, check=True)
-        shutil.unpack_archive(f"{release}.zip", release)
+        release = release_in(Path(scratch, "release"))
         once, tenfold = (_saved(Path(scratch, str(n)), schools, applications, n) for n in (1, 10))
         body = Path(scratch, "instance.json")
         body.write_text(json.dumps(_as_json(schools, applications), separators=(",", ":")))

@@ -1,21 +1,15 @@
 """Release 1.0.0's command line drives this service, and this one has all of its options."""
 
-import io
 import json
-import os
 import subprocess
 import sys
-import tarfile
-from pathlib import Path
 
 import pytest
 
 from tests.support.instances import ENDLESS, GENERATED, on_paper
-from tests.support.servers import program
+from tests.support.release import ROOT, release_in
 from tests.support.stack import CLEAN_ENVIRONMENT
 
-RELEASE = "8e77cb8"
-ROOT = Path(__file__).parents[2]
 # One process runs all the lines, since each start costs more than a job.
 RUN = """
 import shlex, sys
@@ -36,13 +30,7 @@ for name, command in typer.main.get_command(cli).commands.items():
 
 @pytest.fixture(scope="module")
 def release(tmp_path_factory):
-    command = [program("git"), "archive", RELEASE, "app", "solver"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"git has no commit {RELEASE}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder := tmp_path_factory.mktemp("release"), filter="data")
-    return folder
+    return release_in(tmp_path_factory.mktemp("release"))
 
 
 def python(source, script, *arguments, folder, url=""):
