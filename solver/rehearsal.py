@@ -23,6 +23,7 @@ from solver.solve import solve
 
 PLANNERS = "search", "capacity", "excess_demand"
 _QUICK = Strategy(Search(effort=0.05), time_limit=float("inf"), rough=True)
+_ALIKE = 1.3
 _OPTIONS_IN_ALL = 1_000_000  # over the scenarios of one step; larger markets vary less
 
 
@@ -31,6 +32,11 @@ class Case(NamedTuple):
 
     objective: Objective
     rules: Rules
+
+
+def are_alike(budget: float, other: float) -> bool:
+    """Whether rehearsals with one budget stand for the other too."""
+    return budget / _ALIKE <= other <= budget * _ALIKE
 
 
 def few_scenarios(problem: Problem, fewest: int, most: int) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.instance import Instance, Schools
 from app.schemas.forecast import YearChange
-from solver.runtime.arrays import Ints
+from solver.runtime.arrays import Floats, Ints
 
 _FEWEST_CHOICES = 20  # first choices in both years together, for a school to tell of drift
 _FEWEST_SCHOOLS = 5
@@ -69,10 +69,7 @@ def _unique(schools: Schools, which: list[int], mark: Mark) -> dict[Hashable, in
 
 
 def year_change(first: Instance, following: Instance, links: SchoolLinks) -> YearChange:
-    before, after = (
-        np.bincount(each.market.first_choice + 1, minlength=each.market.schools + 1)[1:]
-        for each in (first, following)
-    )
+    before, after = first.market.first_choices(), following.market.first_choices()
     areas, next_areas = _students_by_area(first), _students_by_area(following)
     return YearChange(
         growth=following.market.students / first.market.students - 1,
@@ -92,7 +89,7 @@ def _students_by_area(instance: Instance) -> dict[str, int]:
     return dict(zip(areas, np.bincount(area, minlength=len(areas)).tolist(), strict=False))
 
 
-def measured_drift(before: Ints, after: Ints) -> float | None:
+def measured_drift(before: Floats, after: Floats) -> float | None:
     """Return the spread of the schools' log ratios of first choices, less what sampling explains.
 
     This is the moment estimator of DerSimonian and Laird. Growth moves all ratios alike.

@@ -41,7 +41,7 @@ def real_crowding(market: Market) -> float:
 
     If demand followed capacity, first choices would scatter with their own number as variance.
     """
-    choices = np.bincount(market.first_choice + 1, minlength=market.schools + 1)[1:]
+    choices = market.first_choices()
     expected = market.capacity * choices.sum() / max(market.capacity.sum(), 1)
     return max(float(((choices - expected) ** 2).sum() / max(choices.sum(), 1)) - 1, 0.0)
 

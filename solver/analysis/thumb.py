@@ -18,7 +18,7 @@ def first_choices(sample: Sample) -> Floats:
     market = sample.problem.market
     if isinstance(market.demand, RankedLists):
         cohorts = sample.source.cohorts
-        counts = np.bincount(market.first_choice + 1, cohorts.expected, market.schools + 1)[1:]
+        counts = market.first_choices(cohorts.expected)
         return np.asarray(np.round(counts * (cohorts.size / cohorts.expected.sum()), 9), np.float64)
     sample.move_to(np.zeros(market.schools, np.int64))
     total = np.zeros(market.schools)

@@ -150,6 +150,10 @@ class Market:
         first[listed] = self.school[self.start[:-1][listed]]
         return first
 
+    def first_choices(self, weights: Floats | None = None) -> Floats:
+        """Return, per school, how many put it first on their ranked lists."""
+        return np.bincount(self.first_choice + 1, weights, self.schools + 1)[1:].astype(np.float64)
+
     @cached_property
     def options(self) -> Options:
         return self._options(self.priority)

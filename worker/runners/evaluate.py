@@ -22,7 +22,7 @@ from solver.analysis.tally import Metric
 from solver.analysis.warnings import uncertain_gain
 from solver.model.problem import Problem, Sampling
 from solver.model.rules import Rules
-from solver.rehearsal import PLANNERS, Case, quick_rivals
+from solver.rehearsal import PLANNERS, Case, are_alike, quick_rivals
 from solver.runtime.arrays import Arrays, Floats, Ints
 from solver.runtime.notice import Notice
 from worker.runners.experiments import EVALUATION, Contender, experiments_for
@@ -34,7 +34,6 @@ from worker.runners.warnings import idle_seats
 from worker.runners.work import Work
 
 _COMPARED = Metric.GAIN, Metric.ENTERING, Metric.IMPROVING, Metric.WORSE_OFF, Metric.UNASSIGNED
-_ALIKE = 1.3  # plans whose costs lie within this factor share their rehearsals
 
 
 class EvaluateRunner(Runner):
@@ -68,7 +67,7 @@ class EvaluateRunner(Runner):
 
     def _case_for(self, rules: Rules) -> int:
         for i, known in enumerate(self._rehearsed):
-            if known.budget / _ALIKE <= rules.budget <= known.budget * _ALIKE:
+            if are_alike(known.budget, rules.budget):
                 return i
         self._rehearsed.append(rules)
         return len(self._rehearsed) - 1

@@ -12,7 +12,7 @@ from solver.analysis.evaluation import Candidate, Experiment, Extent
 from solver.analysis.forecast import yearly_figures
 from solver.analysis.outcomes import Evaluation
 from solver.demand.draws import Stream
-from solver.rehearsal import Case
+from solver.rehearsal import Case, are_alike
 from solver.runtime.arrays import Floats
 from solver.runtime.notice import Notice
 from solver.scenarios.sample import Sample
@@ -23,7 +23,6 @@ from worker.runners.plan import PlanRunner
 from worker.runners.work import Work
 
 _CLOSE = 0.005  # of the budget
-_ALIKE = 1.3  # budgets within this factor share their rehearsals
 _NEARLY_ALL = 0.995  # of what no limit on money would place: the aim where the target is beyond
 
 
@@ -91,7 +90,7 @@ class TargetRunner(PlanRunner):
 
     def _rehearsals_at(self, budget: float) -> list[Floats]:
         for known, rehearsals in self._rehearsed.items():
-            if known / _ALIKE <= budget <= known * _ALIKE:
+            if are_alike(known, budget):
                 return rehearsals
         case = Case(self.work.problem.objective, replace(self.rules, budget=budget))
         years = range(1, len(rehearsal_names(self.work.request, self.outline)) + 1)
