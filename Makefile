@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
-COMPILE := $(BIN)/python -m compileall -q solver app worker && $(BIN)/python -m solver.warm_up
+COMPILE := $(BIN)/python -m compileall -q solver app worker migrations client && $(BIN)/python -m solver.warm_up
 
 .PHONY: setup demo serve test lint bench soak image screenshot lock
 

@@ -63,5 +63,5 @@ def create_app(
     problems.install(app)
     app.add_middleware(PathPrefix, prefix=root_path)
     app.add_middleware(Observer, registry=app.state.registry)
-    openapi.complete(app)
+    openapi.install(app)
     return app

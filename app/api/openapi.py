@@ -1,6 +1,7 @@
 """The parts of the OpenAPI document that FastAPI cannot derive, as bodies are read by hand."""
 
 import json
+from functools import cache
 from typing import Any
 
 from fastapi import FastAPI
@@ -97,8 +98,13 @@ PREVIEW_BODY = _body(_MULTIPART)
 JOB_BODY = _body(_json({"anyOf": [_schema(job.__name__) for job in KINDS.values()]}, _JOBS))
 
 
-def complete(app: FastAPI) -> None:
-    document = app.openapi()  # FastAPI keeps this very dictionary
+def install(app: FastAPI) -> None:
+    """The document is built when it is first asked for."""
+    generated = app.openapi
+    app.openapi = cache(lambda: _completed(generated()))  # type: ignore[method-assign]
+
+
+def _completed(document: dict[str, Any]) -> dict[str, Any]:
     models = [InstanceIn, UploadSettings, ProblemDocument, *KINDS.values()]
     _, found = models_json_schema([(m, "validation") for m in models], ref_template=_REFERENCE)
     components = document["components"]
@@ -114,6 +120,7 @@ def complete(app: FastAPI) -> None:
     for operation in (each for path in document["paths"].values() for each in path.values()):
         if role := role_for(operation["operationId"]):
             operation["description"] += f"\n\nWhere there are keys, it needs the role `{role}`."
+    return document
 
 
 def _require_only_what_was_always_stored(model: type[Result], schemas: dict[str, Any]) -> None:

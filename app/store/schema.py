@@ -5,9 +5,6 @@ from functools import cache
 from importlib.resources import files
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.script import ScriptDirectory
 
 from app.store.database import Database, take_turns
 from app.store.outages import OUTAGES, cause_of
@@ -17,16 +14,20 @@ from app.store.sqlite import make_shrinkable
 log = logging.getLogger(__name__)
 
 
-def _config() -> Config:
-    config = Config()
-    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
-    return config
-
-
 @cache
 def _revisions() -> list[str]:
-    """Newest first."""
-    return [each.revision for each in ScriptDirectory.from_config(_config()).walk_revisions()]
+    """Newest first. A migration's file begins with its revision, which spares loading Alembic."""
+    names = (file.name for file in files("migrations.versions").iterdir())
+    return sorted((name.partition("_")[0] for name in names if name[0].isdigit()), reverse=True)
+
+
+def _upgrade(connection: sa.Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
+    command.upgrade(config, "head")
 
 
 def _stored_revision(connection: sa.Connection) -> str | None:
@@ -46,9 +47,7 @@ def migrate(database: Database) -> None:
     if not is_current:
         with database.write() as connection:
             take_turns(connection, "migrations")
-            config = _config()
-            config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            _upgrade(connection)
     if database.is_sqlite:
         try:
             with database.statements() as connection:
