@@ -10,6 +10,13 @@ export class Problem extends Error {
   }
 }
 
+// The whole answer is read here, so that one which breaks off counts as no answer.
+async function fetched(path, request) {
+  const response = await fetch(path, request);
+  const content = await response.arrayBuffer();
+  return new Response(content.byteLength ? content : null, response);
+}
+
 export async function call(method, path, { body, headers, signal } = {}) {
   const key = storedKey();
   const request = { method, body, signal, headers: { ...headers } };
@@ -18,7 +25,7 @@ export async function call(method, path, { body, headers, signal } = {}) {
     request.headers["Content-Type"] = "application/json";
     request.body = JSON.stringify(body);
   }
-  const response = await fetch(path, request).catch(() => {
+  const response = await fetched(path, request).catch(() => {
     signal?.throwIfAborted();
     throw new Problem(0, [{ detail: "The service does not answer. What you entered is kept." }]);
   });
