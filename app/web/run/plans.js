@@ -129,7 +129,11 @@ export function plansOf(data, job, result) {
 // The request that tests plans, given as [name, seats], under the conditions of another request.
 export function evaluation(data, request, name, plans) {
   // Supplied tables that a search has trained on must stay out of the test.
-  const kept = data.instance.demand === "scenarios" ? [...CONDITIONS, "scenarios"] : CONDITIONS;
+  const kept = [
+    ...CONDITIONS,
+    data.instance.demand === "scenarios" && "scenarios",
+    request.evaluation_scenarios > 0 && "evaluation_scenarios",
+  ];
   const named = Object.fromEntries(
     plans.map(([label, seats]) => [label, Object.fromEntries(seats)]),
   );

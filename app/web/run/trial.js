@@ -13,6 +13,9 @@ const TYPING = 250; // milliseconds without a key before an edit is tested
 const OF_THE_EDIT = ["rules_broken", "seats_stay_empty"];
 const NAME = "Unsaved edit of ";
 const ABANDONED = 600_000; // milliseconds after its end
+// With this many children a forecast takes a minute, so an edit gets a quick estimate.
+const MANY = 50_000;
+const QUICK = { forecast: false, evaluation_scenarios: 20 };
 
 export const isTrial = (job) => job.kind === "evaluate" && Boolean(job.name?.startsWith(NAME));
 
@@ -42,20 +45,26 @@ async function evaluated(request, signal) {
   }
 }
 
-// The original keeps the figures of its own run. The edit differs from them as it did on the same
-// years.
+// The original keeps the figure of its own run, which differs a little from its figure in the trial.
+// The edit gets that difference as far as it keeps the original's effect, so no seats give 0.
+function aligned(own, original, edited) {
+  const share = original ? Math.min(Math.max(edited / original, 0), 1) : 1;
+  return edited + share * (own - original);
+}
+
 function comparison(plan, seats, result) {
-  const {
-    evaluations,
-    differences: [{ forecast: change }],
-  } = result;
-  const own =
-    plan.forecast ?? figuresOf({ ...evaluations.Original, evaluation: evaluations.Original });
-  const { spent } = evaluations.Edited;
-  const both = (before, difference) => [
-    before.expected,
-    rounded(before.expected) + rounded(difference.expected),
-  ];
+  const { Original: original, Edited: edited } = result.evaluations;
+  // A quick trial has only means, which flatter a plan as the original's did.
+  const kept = edited.forecast ? 1 : (plan.forecast_basis?.kept ?? 1);
+  const effect = (name) => {
+    const tried = (each) => kept * figuresOf({ ...each, evaluation: each })[name].expected;
+    const before = plan.forecast?.[name].expected ?? tried(original);
+    const change = aligned(before, tried(original), tried(edited)) - before;
+    return { change, cells: [before, rounded(before) + rounded(change)] };
+  };
+  const [placed, first] = ["placed", "more_first_choices"].map(effect);
+  const range = result.differences[0].forecast?.placed;
+  const { spent } = edited;
   const rows = [
     ["Extra seats", whole(sum([...plan.seats.values()])), whole(sum([...seats.values()]))],
     plan.unit !== "seats" && [
@@ -63,8 +72,8 @@ function comparison(plan, seats, result) {
       amount(plan.spent),
       amount(spent),
     ],
-    ["More children placed", ...both(own.placed, change.placed)],
-    ["More first choices", ...both(own.more_first_choices, change.first_choices)],
+    ["More children placed", ...placed.cells],
+    ["More first choices", ...first.cells],
   ];
   const columns = ["Next year", "Original", "Edited"].map((title, i) => ({
     title,
@@ -73,16 +82,12 @@ function comparison(plan, seats, result) {
   }));
   const over = plan.job.kind !== "evaluate" && spent - plan.request.budget;
   return [
-    h(
-      "p.verdict",
-      `Your edit ${effectInWords(change.placed.expected, change.first_choices.expected)}.`,
-    ),
+    h("p.verdict", `Your edit ${effectInWords(placed.change, first.change)}.`),
     plainTable("The edit beside the original", columns, rows.filter(Boolean)),
-    rounded(change.placed.low) < rounded(change.placed.high) &&
-      h(
-        "p.note",
-        `The change in children placed is ${span(change.placed, signed)}, in 8 years of 10.`,
-      ),
+    range
+      ? rounded(range.low) < rounded(range.high) &&
+        h("p.note", `The change in children placed is ${span(range, signed)}, in 8 years of 10.`)
+      : h("p.note", "This is a quick estimate. Save and compare for a forecast with its range."),
     over > 0.005 && h("p.warning", `It is ${cost(over, plan.unit)} over the budget.`),
     warningsOf(result, (code, text) => OF_THE_EDIT.includes(code) && text.includes("Edited")).map(
       (text) => h("p.warning", text),
@@ -114,6 +119,7 @@ export function trial(data, plan, leaving) {
       ["Edited", seats],
       ["Original", plan.seats],
     ]);
+    if (data.instance.students >= MANY) Object.assign(request, QUICK);
     const shown = await evaluated(request, signal)
       .then((result) => comparison(plan, seats, result))
       .catch((error) => problemBox().show(error));
