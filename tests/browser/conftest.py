@@ -15,7 +15,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     """Fails the test if a script throws or the page asks another host for anything."""
-    page, wrong = browser.new_page(), []
+    page, wrong = browser.new_page(reduced_motion="reduce"), []  # drawing a spinner is dear
     page.on("pageerror", lambda error: wrong.append(error))
     page.on("request", lambda r: "//127.0.0.1:" in r.url or r.url[:4] != "http" or wrong.append(r))
     page.set_default_timeout(180_000)

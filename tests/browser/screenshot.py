@@ -25,8 +25,7 @@ def show_an_edited_plan(user):
     first.fill(str(int(first.input_value()) - 30))
     user.enter({"Extra seats at Sluice End": 30})
     user.sees("Your edit places")
-    expect(user.page.locator("[aria-busy=true]")).to_have_count(0)
-    user.page.get_by_role("heading", level=1).focus()
+    user.view.get_by_role("heading", level=1).focus()
 
 
 def main():

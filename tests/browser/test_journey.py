@@ -61,6 +61,7 @@ def test_from_an_awkward_file_through_an_edit_to_the_report(user, page, embedded
     user.finds_it_accessible()
 
     user.click("Make a plan")
+    user.asks_for_few_years()
     user.pick("Classes")
     user.enter({"Budget, in classes": 4, "Seats in a class": 3, "Name of this run": "Four"})
     job = user.starts("Make the plan")
@@ -70,7 +71,7 @@ def test_from_an_awkward_file_through_an_edit_to_the_report(user, page, embedded
     expect(user.figure("More children placed")).to_have_text(f"about {placed}")
 
     # With every new seat taken away, nobody is left who gains.
-    for seats in page.get_by_role("spinbutton").all():
+    for seats in user.view.get_by_role("spinbutton").all():
         seats.fill("0")
     beside = "The edit beside the original"
     expect(user.row(beside, "Extra seats")).to_have_text(["12", "0"])
@@ -97,9 +98,8 @@ def test_from_an_awkward_file_through_an_edit_to_the_report(user, page, embedded
     )
     user.finds_it_accessible()
 
-    with page.expect_response("**/report.html"):
-        page.get_by_role("link", name="Four", exact=True).click()
-    page.get_by_role("link", name="Report", exact=True).click()
+    user.click("Four")
+    user.click("Report")
     expect(page.frame_locator("iframe").locator("h1")).to_contain_text("12 seats")
     printed = pages(page.pdf(prefer_css_page_size=True))
     expect(page.get_by_role("navigation", name="This run")).to_be_visible()

@@ -1,6 +1,7 @@
 """The form asks what the planner meant, and each kind of answer opens."""
 
 import copy
+import re
 
 from playwright.sync_api import expect
 
@@ -78,12 +79,12 @@ def test_pinned_schools_stay_while_the_rest_is_planned_again(user, embedded):
     assert seats(embedded, user.starts("Make the plan"))["A"] == 3
     user.enter({"Extra seats at constructor": 2})
     user.sees("It is 2 seats over the budget")
-    again = user.starts("plan the rest")
+    again = user.starts("Keep 1 pinned school, plan the rest")
     assert seats(embedded, again) == {"A": 1, "B": 0, "constructor": 2}
 
     user.click("Runs")
     user.is_at("Runs")
-    for box in user.page.get_by_role("checkbox").all():
+    for box in user.view.get_by_role("checkbox").all():
         box.check()
     user.click("Compare")
     expect(user.row("Extra seats by plan", "Ash")).to_have_text(["+1", "+3"])
@@ -92,8 +93,9 @@ def test_pinned_schools_stay_while_the_rest_is_planned_again(user, embedded):
 
 
 def test_each_other_question_gets_its_answer(user, page, embedded):
-    embedded.store(VILLAGE | {"name": "The year after"})
-    user.open(f"/data/{embedded.store(VILLAGE)}/ask")
+    this_year = embedded.store(VILLAGE)
+    embedded.store(VILLAGE | {"name": f"After {this_year}"})
+    user.open(f"/data/{this_year}/ask")
 
     def ask(question):
         user.click("Make a plan")
@@ -101,7 +103,7 @@ def test_each_other_question_gets_its_answer(user, page, embedded):
 
     user.enter({"Budget, in seats": 2})
     user.click("Show the trade-off")
-    user.control("Choose the goal of").wait_for()
+    user.control(re.compile("^Choose the goal of")).wait_for()
     user.pick("A target")
     user.enter({"More children to place": 1})
     assert user.starts("Make the plan")["request"]["target"] == {"placed": 1}
@@ -116,7 +118,7 @@ def test_each_other_question_gets_its_answer(user, page, embedded):
     assert b"A,2,1,3" in user.download("CSV")
 
     ask("Would the forecast have come true?")
-    user.field("The next year’s data").select_option(label="The year after")
+    user.field("The next year’s data").select_option(label=f"After {this_year}")
     user.starts("Run the backtest")
     happened = user.row("The forecast beside what happened", "No place, with no new seats")
     expect(happened.locator("b")).to_have_text("4")
@@ -125,7 +127,7 @@ def test_each_other_question_gets_its_answer(user, page, embedded):
     user.enter({"Most schools on a list": 1})
     user.starts("Make the study")
     expect(page.frame_locator("iframe").locator("body")).to_contain_text("strategic")
-    page.get_by_role("link", name="Plans", exact=True).click()
+    user.click("Plans")
     user.sees("Safest")
 
 
@@ -151,10 +153,10 @@ def test_a_run_is_found_by_an_old_bookmark_stopped_and_deleted(user, page, embed
     user.open(f"job={job_id}")
     user.sees("Searching for the best plan")
     user.finds_it_accessible()
-    user.click("Stop and use")
+    user.click("Stop and use the best plan so far")
     user.is_at("Add ")
     user.click("Delete this run")
-    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    user.confirms("Delete")
     page.wait_for_url(lambda url: job_id not in url)
     assert embedded.get(f"/v1/jobs/{job_id}").status_code == 404
 
@@ -165,13 +167,27 @@ def test_the_runs_of_a_deleted_data_set_still_open(user, page, embedded):
     user.open(f"/data/{instance_id}")
     expect(user.figure("Children with no place")).to_have_text("4")
     user.click("Delete this data set")
-    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    user.confirms("Delete")
     page.wait_for_url("**/#/")
     left = embedded.get("/v1/jobs", params={"instance_id": instance_id}).json()["items"]
     assert [each["id"] for each in left] == [job["id"]]
     user.open(f"/run/{job['id']}")
     user.sees("Deleted data set")
     expect(user.row("Schools", "Ash").last).to_have_text("+1")
+
+
+def test_an_answer_that_breaks_off_counts_as_none(user, page):
+    page.add_init_script(
+        """const whole = fetch;
+        window.fetch = async () => {
+          window.fetch = whole;
+          return new Response(new ReadableStream({ pull: (body) => body.error(new TypeError()) }));
+        };"""
+    )
+    user.open("/new")
+    user.sees("The service does not answer")
+    user.click("Try again")
+    user.is_at("Add your data")
 
 
 def test_on_a_phone_no_table_is_cut_at_the_edge(user, page, embedded):
@@ -190,7 +206,7 @@ def test_a_long_table_is_searched_sorted_and_paged(user, page, embedded):
     schools = [{"id": f"{c}", "name": f"École {c}", "capacity": c} for c in range(1, 26)]
     students = [{"id": "s", "options": [{"school": "1"}]}]
     user.open(f"/data/{embedded.store({'schools': schools, 'students': students})}")
-    table = page.get_by_role("table", name="Schools")
+    table = user.view.get_by_role("table", name="Schools")
     table.get_by_role("button", name="Seats", exact=True).click()
     user.click("Next")
     expect(table.get_by_role("rowheader").first).to_contain_text("École 15")
@@ -201,5 +217,5 @@ def test_a_long_table_is_searched_sorted_and_paged(user, page, embedded):
 
 def test_the_api_docs_load_with_no_other_host(user, page):
     user.open("/")
-    page.get_by_role("link", name="API", exact=True).click()
+    user.click("API")
     expect(page.get_by_text("Create Job")).to_be_visible()

@@ -52,29 +52,31 @@ def test_a_planner_works_by_keyboard_and_a_viewer_only_reads(user, page, office)
     no_place = user.figure("Children with no place").inner_text()
     today = page.url
     user.press("Make a plan")
-    user.tab_to(page.get_by_role("radio", name="Seats"))
+    user.asks_for_few_years()
+    user.tab_to(user.view.get_by_role("radio", name="Seats"))
     for key in ("ArrowRight", "Tab", "1", "Tab", "3", "0", "Enter"):
         page.keyboard.press(key)
     user.is_at("Add 30 seats at 1 school")
     plan = page.url
-    user.tab_to(page.get_by_role("spinbutton").first)
+    user.tab_to(user.view.get_by_role("spinbutton").first)
     page.keyboard.press("ArrowUp")
     expect(user.row("The edit beside the original", "Classes")).to_have_text(["1", "2"])
 
     user.click("Sign out")
-    page.get_by_role("dialog").get_by_role("button", name="Sign out").click()
+    with page.expect_event("load"):
+        user.confirms("Sign out")
     give_key(user, office.viewer)
     assert page.evaluate("localStorage.length") == 0
     user.is_at("Add 30 seats at 1 school")
     assert page.url == plan
     expect(page.get_by_role("spinbutton")).to_have_count(0)
     assert b"Add 30 seats" in user.download("Download the report")
-    for control in ("Repeat with a change", "Delete", "Make a plan", "Test your own"):
+    for control in ("Repeat with a change", "Delete this run", "Make a plan", "Test your own"):
         expect(user.control(control)).to_have_count(0)
     page.goto(today)
     expect(user.figure("Children with no place")).to_have_text(no_place)
     expect(page.get_by_text("Explain a child")).to_have_count(0)
-    expect(user.control("Delete")).to_have_count(0)
+    expect(user.control("Delete this data set")).to_have_count(0)
     user.open("/")
     user.is_at("Data sets")
     expect(user.control("Add your data")).to_have_count(0)
@@ -90,5 +92,5 @@ def test_each_run_of_the_first_release_opens(user, page, office):
     for job in office.old_jobs:
         with page.expect_response(f"**/{job['id']}/report.html"):
             user.open(f"/run/{job['id']}?view=figures")
-        expect(page.get_by_role("rowheader").first).to_be_visible()
+        expect(user.view.get_by_role("rowheader").first).to_be_visible()
         expect(page.locator("main")).not_to_contain_text(re.compile("NaN|undefined|null"))

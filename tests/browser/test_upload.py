@@ -66,16 +66,14 @@ def test_the_header_row_is_set_by_hand_and_saved_for_next_year(user, page):
         ],
     )
     page.dispatch_event(".drop", "drop", {"dataTransfer": transfer})
+    user.expand("Applications: header")
     header_row = user.field("Header row of applications")
-    expect(page.locator("summary", has_text="Applications: header")).to_be_visible()
-    if not header_row.is_visible():
-        user.expand("Applications: header")
     for row, seen in (("99", "no applications table"), ("3", "2 children, 2 schools")):
         header_row.fill(row)
         header_row.press("Enter")
         user.sees(seen)
 
-    saved = user.download("Save these settings")
+    saved = user.download("Save these settings for next year")
     user.click("Undo what was set by hand")
     expect(header_row).to_have_value("1")
     user.choose_files({"settings.json": saved})
