@@ -88,7 +88,9 @@ class ScenarioBuilder:
             _first_beliefs(beliefs, tastes, candidates, self.chances, limit)
         most = self.problem.market.longest_list
         scratch = np.empty(most, np.bool_), np.empty(most)
-        return Choices(model, limit, tastes, candidates, beliefs, *scratch)
+        listed = np.zeros(len(beliefs), np.bool_)
+        least_gain = np.zeros(len(tastes) if len(beliefs) else 0)
+        return Choices(model, limit, tastes, candidates, beliefs, listed, least_gain, *scratch)
 
 
 def set_objective(matching: Matching, objective: Objective) -> None:

@@ -10,9 +10,10 @@ from solver.matching.chains import fill_vacancies, set_seats, withdraw
 from solver.matching.deferred_acceptance import match_afresh, propose
 from solver.matching.state import Matching
 from solver.model.admissions import STAY
-from solver.model.market import Chances
+from solver.model.market import ALWAYS, Chances
 from solver.runtime.arrays import Floats, Ints
 from solver.runtime.compiled import kernel, step
+from solver.runtime.prefetch import AHEAD, prefetch
 from solver.scenarios.division import Division, parts_of, seats_of_part
 
 NEVER = 2**31 - 1
@@ -53,17 +54,22 @@ def taken_at(scenario: Scenario, c: int, unit: int) -> int:
 
 
 @step
+def _end_of_step(chances: Chances, at: int) -> int:
+    """An option's last step is followed by the first of the next, which holds since ALWAYS."""
+    following: int = chances.since[at + 1] if at + 1 < len(chances.since) else ALWAYS
+    return NEVER if following == ALWAYS else following
+
+
+@step
 def _update_belief(choices: Choices, chances: Chances, slot: int, extra: int) -> None:
     belief = choices.beliefs[slot]
-    candidate = choices.candidates[belief.candidate]
-    at, end = belief.step, chances.start[candidate.option + 1]
+    at = belief.step
     while extra < chances.since[at]:
         at -= 1
-    while at + 1 < end and extra >= chances.since[at + 1]:
+    while extra >= _end_of_step(chances, at):
         at += 1
-    belief.step, belief.since = at, chances.since[at]
-    belief.until = chances.since[at + 1] if at + 1 < end else NEVER
-    candidate.chance = chances.value[at]
+    belief.step, belief.since, belief.until = at, chances.since[at], _end_of_step(chances, at)
+    choices.candidates[belief.candidate].chance = chances.value[at]
 
 
 @step
@@ -118,14 +124,6 @@ def _changes_applications(scenario: Scenario, s: int) -> bool:
 
 
 @step
-def _is_listed(scenario: Scenario, s: int, candidate: int) -> bool:
-    matching, slot, listed = scenario.matching, _route(scenario, candidate)[0], False
-    for e in range(matching.students[s].first, matching.students[s].end):
-        listed |= matching.entries[e].slot == slot
-    return listed
-
-
-@step
 def resize(scenario: Scenario, c: int, seats: int) -> None:
     """Give a whole school so many seats, and keep the matching stable on the present lists."""
     parts, left = scenario.division.parts, seats
@@ -151,6 +149,10 @@ def set_extra_seats(scenario: Scenario, chances: Chances, c: int, extra: int) ->
         return
     matching.ledger[0].work += (school.end - school.first) >> 3
     for slot in range(school.first, school.end):
+        coming = choices.beliefs[min(slot + AHEAD, school.end - 1)]
+        prefetch(chances.since, coming.step)
+        prefetch(chances.value, coming.step)
+        prefetch(choices.candidates, coming.candidate)
         if choices.beliefs[slot].since <= extra < choices.beliefs[slot].until:
             continue
         _update_belief(choices, chances, slot, extra)
@@ -158,12 +160,17 @@ def set_extra_seats(scenario: Scenario, chances: Chances, c: int, extra: int) ->
         matching.ledger[0].work += 3
         # An unlisted school that gets harder stays off. Under ieum, a listed one that gets
         # easier changes nothing either; under ceum it may embolden the rest of the list.
-        listed = _is_listed(scenario, s, choices.beliefs[slot].candidate)
+        listed = choices.listed[choices.beliefs[slot].candidate]
         if listed == grows and (not grows or choices.model == IEUM):
             continue
-        choose(choices, s)
         count = choices.tastes[s].end - choices.tastes[s].first
         matching.ledger[0].work += (choices.list_limit * count) >> 1
+        candidate = choices.candidates[choices.beliefs[slot].candidate]
+        # No step gains more from a school than it is worth alone.
+        if not listed and candidate.chance * candidate.utility < choices.least_gain[s]:
+            continue
+        if not choose(choices, s):
+            continue
         moves = _changes_applications(scenario, s)
         if moves:
             withdraw(matching, s, -1)
