@@ -28,6 +28,7 @@ class Connection:
                 base_url=url,
                 headers={"Authorization": f"Bearer {key}"} if key else {},
                 timeout=httpx.Timeout(900, connect=15),
+                limits=httpx.Limits(keepalive_expiry=2),  # the service closes an idle one at 5 s
                 # SSL_CERT_FILE holds for loopback too.
                 verify=httpx.create_ssl_context(trust_env=url.lower().startswith("https")),
                 trust_env=not _is_loopback(httpx.URL(url).host),  # no proxy can reach that

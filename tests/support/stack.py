@@ -54,7 +54,8 @@ class Api(httpx.Client):
     def __init__(self, port, key=None):
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         url = f"http://127.0.0.1:{port}"
-        super().__init__(base_url=url, headers=headers, timeout=120, trust_env=False)
+        limits = httpx.Limits(keepalive_expiry=1)  # well before the server closes an idle one
+        super().__init__(base_url=url, headers=headers, timeout=120, trust_env=False, limits=limits)
 
     def wait_until_ready(self):
         eventually(lambda: self.get("/health/ready").is_success, ignoring=httpx.TransportError)
