@@ -49,6 +49,7 @@ def _headers(table: Table, column: str) -> str:
 
 
 def _layout(table: Table) -> str:
+    one, other = ("column", "row") if table.grid.upright else ("row", "column")
     if table.layout == "row_per_choice":
         ends = {"rank": "lowest", "rating": "highest", "utility": "highest"}
         by = "".join(f", {ends[c]} {_headers(table, c)} first" for c in ends if c in table)
@@ -56,10 +57,10 @@ def _layout(table: Table) -> str:
     if table.layout == "row_per_student":
         headers = [table[f"choice {number}"].header for number in table.numbers_of("choice")]
         span = f"{quoted(headers[0])} to {quoted(headers[-1])}" if headers[4:] else some(headers)
-        return f"Each row is one student's list of up to {counted(len(headers), 'school')}: {span}."
+        most = counted(len(headers), "school")
+        return f"Each {one} is one student's list of up to {most}: {span}."
     if table.layout == "list_in_one_cell":
         return f"Each row is one student's list, best first, under {_headers(table, 'choices')}."
-    one, other = ("column", "row") if table.grid.upright else ("row", "column")
     schools = counted(len(table.headed), "school")
     return f"Each {one} is one student, with a {other} for each of {schools}."
 

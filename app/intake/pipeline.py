@@ -76,13 +76,15 @@ class Pipeline:
         return table
 
     def _schools(self, sources: Sources) -> tuple[pl.DataFrame, Directory]:
+        sources.unswap(partial(fits.has_seats, self._settings))
         grid = sources.take("schools", partial(fits.as_schools, self._settings))
         if not (table := self._table("schools", grid)):
             sources.missing("schools")
             raise self._notes.refusal()
-        names = settle_schools(table, Citations(sources.grids("applications").values()))
+        citations = Citations(sources.grids("applications").values())
+        names = settle_schools(table, citations)
         self._notes.raise_any()
-        strays.drop_stray_schools(table)
+        strays.drop_stray_schools(table, citations.has)
         check_size(self._limits, schools=table.height)
         leftovers.check_widths(table)
         infer_attributes(table)

@@ -147,7 +147,7 @@ class UploadSettings(InstanceSettings):
         {}, description="Other spellings of schools, each with the school's id, or `null` for none."
     )
     value_order: dict[Key, list[Key]] = Field(
-        {}, description="Per header, the words of a priority column, from the first to go."
+        {}, description="Per header, the words of a priority or of a rating, from the best."
     )
     repeated_students: Literal["last", "first", "separate", "merge"] | None = Field(
         None, description="Which answer counts of a student who stands twice."

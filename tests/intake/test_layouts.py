@@ -37,6 +37,11 @@ HEADERS = [
     "Child,Top choice,Backup,If all else fails",
     "student,Choice,Choice,Choice",
     "student,Choice A,Choice B,Choice C",
+    "student,School,School,School",
+    "student,school,school.1,school.2",
+    "student,Select a school,Select a school2,Select a school3",
+    "student,First choice,Second choice,Last choice",
+    "Name,Q4,Second choice,Q6",
     "student,2026 choice 1,2026 choice 2,2026 choice 3",
     "ResponseId,Q4_1,Q4_2,Q4_3",
     "Email,Rank 3 schools [1st choice],Rank 3 schools [2nd choice],Rank 3 schools [3rd choice]",
@@ -44,6 +49,17 @@ HEADERS = [
 ]
 WIDE = {header: f"{header}\n{ROWS}" for header in HEADERS}
 OTHERS = {
+    "roman numerals": "Alumno,Opción II,Opción I,Opción III\na,520,410,630\nb,410,520,\nc,,630,",
+    "choices down the side": ",Ann,Bo,Cy\n1st choice,410,520,630\n2nd choice,520,410,\n3rd choice,630,,",
+    "ids like ranks": "Pupil,Q1,Q2,Q3\ns1,410,520,630\ns2,520,410,\ns3,630,,",
+    "each student named once": "Pupil,School,Rank\na,410,1\n,520,2\n,630,3\nb,520,1\n,410,2\nc,630,1",
+    "unpivoted": "Pupil,Attribute,Value\na,Choice 2,520\na,Choice 1,410\na,Choice 3,630\nb,Choice 1,520\n"
+    "b,Choice 2,410\nc,Choice 1,630",
+    "one cell, numbered out of order": "Pupil,Ranking\na,2) 520 1) 410 3) 630\nb,2) 410 1) 520\nc,1) 630",
+    "one cell, ranks behind": "Pupil,Ranking\na,410: 1; 520: 2; 630: 3\nb,410: 2; 520: 1\nc,630: 1",
+    "one cell, an SQL array": 'Pupil,prefs\na,"{410,520,630}"\nb,"{520,410}"\nc,{630}',
+    "one cell, as each family likes": 'Pupil,Ranking\na,"410, 520 and 630"\nb,520 / 410\nc,630',
+    "a stamp in the last column": f"student,choice 1,choice 2,choice 3\n{ROWS}\n,,,Page 1/1",
     "no header": "ann,410,520,630\nbo,520,410,\ncy,630,,".replace("410", "Elm School"),
     "columns out of order": "Choice 3,Choice 1,Pupil,Choice 2\n630,410,a,520\n,520,b,410\n,630,c,",
     "no student column": "Timestamp,First,Second,Third\n1/2/2026 8:00,410,520,630\n"
@@ -129,6 +145,13 @@ def test_read_with_no_question(case):
         ("student,410,520,630\na,5,4,2\nb,3,5,\nc,,,4", ["cell_meaning"]),
         ("id,1,2,3\nAnn Lee,410,520,630\nBo Li,520,410\nCy Ng,630\nHill District", ["stray_rows"]),
         (f"student,choice 1,choice 2,Fallback\n{ROWS}", ["further_choices"]),
+        (f"student,1st choice,If that is full?,3rd choice\n{ROWS}", ["further_choices"]),
+        (f"student,School,Alternative 1,Alternative 2\n{ROWS}", ["further_choices"]),
+        ("id,1,2,3\nClass 5A\n1,410,520,630\n2,520,410\nClass 5B\n3,630", ["stray_rows"]),
+        ("id,1,2,3\n1,410,520,630\n2,520,410\n3,630\nNumber of applicants,3", ["stray_rows"]),
+        ("School,ann,bo,cy,Total\nElm School,1st,2nd,,3\nOak School,2nd,1st,,3\n630,3rd,,1st,4", []),
+        ("student,Current school,choice 1,choice 2,choice 3\na,520,410,520,630\nb,,520,410,\nc,410,630,,",
+         ["secured_place"]),
         ("student,choice 1,choice 2,choice 3\na,Elm,Oak Scool,630\nb,520,410,\nc,0630,,", ["unknown_school"]),
         ("student,choice 1,choice 2,choice 3\na,410,520,630\nb,520,411,410\nc,Ash School,630,", ["unknown_school"]),
         (f"student,choice 1,choice 2,choice 3\n{ROWS}\n\nSpringfield,,,", ["stray_rows"]),
@@ -141,30 +164,10 @@ def test_read_by_the_likeliest_answers(applications, codes):
     assert (lists(instance), questions) == (LISTS, codes)
 
 
-@pytest.mark.parametrize(
-    ("schools", "codes"),
-    [
-        ("School Code,School Name,Seats Available\n410,Elm School,1\n520,Oak,2\n630,Ann,3", []),
-        ("Nombre;Código;Vacantes\nElm School;410;1\nOak;520;2\nAnn;630;3\nTotal;;6", []),
-        ("N°;UAI;Établissement;Capacité d'accueil\n1;410;Elm School;1\n2;520;Oak;2\n3;630;Ann;3", []),
-        ("Escola,Nome,Vagas,Telefone\n410,Elm School,1,555\n520,Oak,2,556\n630,Ann,3,557", []),
-        ("URN,Name,PAN\n410,Elm School,1\n520,Oak,2\nNorth total,,3\n630,Ann,3\nSouth total,,3\n,,6", []),
-        ("school,name,capacity\n410,Elm School,1\n520,Oak,2\n630,Ann,3\nSource: the census,,", []),
-        ("Code,Name,Total seats,Free seats\n410,Elm School,9,1\n520,Oak,9,2\n630,Ann,9,3", ["capacity_column"]),
-        ("Nummer,Schule,Plätze\n410,Elm School,1\n520,Oak,2\n630,Ann,3", ["capacity_column"]),
-        ("410,Elm School,1\n520,Oak,2\n630,Ann,3", ["capacity_column"]),
-    ],
-)  # fmt: skip
-def test_schools_tables(schools, codes):
-    applications = "student,choice 1,choice 2,choice 3\n" + ROWS.replace(
-        "b,520,410", "b,520,Elm School"
-    )
-    instance, questions = answered({"schools": schools, "applications": applications})
-    assert (lists(instance), instance.outline.schools.capacity, questions) == (
-        LISTS,
-        [1, 2, 3],
-        codes,
-    )
+def test_a_small_grid_with_totals_is_accepted_as_release_1_0_0_did():
+    rows = "student,410,520\na,1,2\nb,2,1\nTotal,3,3"
+    found = previewed({"schools": SCHOOLS, "applications": rows}).instance
+    assert (found.students, "cell_meaning" in found.warning_codes) == (2, True)
 
 
 def test_a_hundred_choices_whose_last_are_nearly_empty():
@@ -266,24 +269,3 @@ def test_schools_in_one_cell_of_a_grid_share_its_rank():
     )
     first, second = lists(read({"schools": SCHOOLS, "applications": rows})[0])
     assert (sorted(first[:2]), first[2], second) == (["410", "520"], "630", ["630", "410"])
-
-
-def test_sheets_are_told_apart_and_twins_are_asked_about():
-    def rows(content):
-        return [line.split(",") for line in content.splitlines()]
-
-    book = workbook(
-        Léame=[["Notes on this file"]],
-        Hoja1=rows("Alumno,Grupo\na,x\nb,y\nc,x"),
-        R1=rows(f"Alumno,Opción 1,Opción 2,Opción 3\n{ROWS}"),
-        R2=rows("Alumno,Opción 1,Opción 2,Opción 3\na,630,,\nb,410,520,\nc,520,,"),
-        Hoja4=rows("Colegio,Cupos\n410,1\n520,1\n630,1"),
-    )
-    for files in ({"workbook": book}, {"datos.xlsx": book}):
-        instance, questions = answered(files)
-        assert (lists(instance), instance.outline.groups, questions) == (
-            LISTS,
-            ["x", "y"],
-            ["which_table"],
-        )
-    assert lists(answered(files, "R2")[0])[0] == ["630"]

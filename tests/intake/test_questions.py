@@ -48,6 +48,13 @@ def queue(instance):
         ("Sibling's school", "Oak Elm _ Elm", "bd ac", ["priority"]),
         ("Sibling 1,Sibling 2", "N,Y Y,N N,N Y,Y", "bd ac", ["priority"]),
         ("priority,score", "2,1 1,1 2,5 1,9", "d b c a", ["priority"]),
+        ("Siblings", "0 2 0 1", "b d ac", ["priority"]),
+        ("Out of district", "Yes No Yes _", "bd ac", ["priority"]),
+        ("Merit rank", "9 2 30 4", "b d a c", ["priority"]),
+        ("Points", "7_pts 12_pts 3_pts 12_pts", "bd a c", ["priority"]),
+        ("Distance", "1.2_km 800_m 2_km 90_m", "d b a c", ["priority"]),
+        ("Zone points,Total points", "8,8 0,9 8,12 0,0", "c b a d", ["priority"]),
+        ("Distance to Oak,Distance to Elm", "1,5 2,4 3,1 4,2", "c d b a", ["priority"]),
         ("Has a pet", "No Yes No Yes", "abcd", ["priority"]),
         ("I agree to the terms", "No Yes Yes Yes", "abcd", []),
     ],
@@ -90,6 +97,32 @@ def test_priority_may_stand_in_the_students_table_or_in_a_list_apart():
     assert queue(read(apart)[0]) == "2.0 1.0"
 
 
+@pytest.mark.parametrize(("header", "codes"), [("points", []), ("priority", ["priority"])])
+def test_a_table_of_priorities_may_hold_points(header, codes):
+    order = f"school,student,{header}\nElm,a,0\nElm,b,100\nElm,c,50"
+    instance, questions = answered(
+        upload("student,choice 1\na,Elm\nb,Elm\nc,Elm", priorities=order)
+    )
+    assert (queue(instance), questions) == ("b c a", codes)
+
+
+@pytest.mark.parametrize("values", [range(451, 751, 10), [1] * 25 + [2, 2, 2, 3, 3]])
+def test_marks_and_a_crowded_first_tier_may_be_points(values):
+    rows = "".join(f"\n{s},Elm,{value}" for s, value in enumerate(values))
+    instance, _ = answered(upload(f"student,choice 1,priority{rows}"), "Highest")
+    assert "29" in queue(instance).split()[0]
+
+
+def test_tiers_of_the_students_table_go_before_distances_of_the_applications():
+    lists = "student,choice 1,Distance\na,Elm,0.1\nb,Elm,5\nc,Elm,2"
+    assert queue(answered(upload(lists, students="student,Tier\na,2\nb,1\nc,1"))[0]) == "c b a"
+
+
+def test_a_grid_of_claims_stands_beside_a_grid_of_ranks():
+    rows = "Pupil,Sibling [Elm],Sibling [Oak],Rank [Elm],Rank [Oak]\na,No,Yes,1,2\nb,Yes,No,1,2"
+    assert placed(answered(upload(rows))[0]) == {"a": "Oak", "b": "Elm"}
+
+
 def test_two_matrices_of_a_university():
     files = {
         "project_capacity.csv": "ProjectID,Capacity\n1,1\n2,1\n3,1",
@@ -108,6 +141,9 @@ TWICE = {
     "another case": "Email,First choice\na@x.org,Elm\nb@x.org,Elm\nA@X.org ,Oak",
     "two numbers": "ID,Child's name,choice 1,Email\n1,Ann,Elm,p@x.org\n2,Bo,Elm,p@x.org\n3,ann,Oak,p@x.org",
     "newest first": "Timestamp,student,choice 1\n2/2/2026 1:00 PM,a,Oak\n2/2/2026 9:00 AM,b,Elm\n1/30/2026 9:00 AM,a,Elm",
+    "dots in a number": "RUT,choice 1\n21.111.111-1,Elm\n22.222.222-2,Elm\n21111111-1,Oak",
+    "surname first": 'Name,choice 1\nJean-Luc Petit,Elm\nBo Li,Elm\n"Petit, Jean Luc",Oak',
+    "months in words": "Fecha,student,choice 1\n3 de febrero de 2026,a,Oak\n2-Feb-26,b,Elm\nJan 30 2026,a,Elm",
     "a row per choice": "Time,student,school,rank\n2026-01-02 8:00,a,Elm,1\n2026-01-02 8:01,b,Elm,1\n2026-01-03 8:00,a,Oak,1",
     "a row per choice, in another case": "student,school,rank\nann,Elm,1\nb,Elm,1\nAnn,Oak,1",
 }  # fmt: skip
@@ -126,6 +162,27 @@ def test_a_family_that_answers_twice(case, label, schools):
 def test_ranks_that_start_again_are_a_second_answer():
     rows = "student,school,rank\na,Elm,1\na,Oak,2\nb,Elm,1\na,Oak,1\na,Elm,2"
     assert options(answered(upload(rows))[0]) == {"a": ["Oak", "Elm"], "b": ["Elm"]}
+
+
+def test_ranks_that_go_on_under_another_spelling_are_one_list():
+    instance, questions = answered(upload("student,school,rank\nAnn,Oak,1\nann,Elm,2"))
+    assert (options(instance), questions) == ({"Ann": ["Oak", "Elm"]}, ["repeated_students"])
+
+
+def test_ids_that_are_alike_are_asked_about_unless_the_students_table_has_both():
+    rows = "student,choice 1\nab,Elm\nAB,Oak"
+    assert answered(upload(rows))[1] == ["repeated_students"]
+    instance, questions = answered(upload(rows, students="student\nab\nAB"))
+    assert (options(instance), questions) == ({"ab": ["Elm"], "AB": ["Oak"]}, [])
+
+
+def test_reserves_and_empty_lists_are_put_in_words():
+    reserves = "tag,school,seats,share,unused\npoor,,,15%,\ndeaf,Elm,1,,empty"
+    files = upload("student,choice 1,tags\na,Elm,poor\nb,,deaf", reserves=reserves)
+    said = " ".join(previewed(files).understood)
+    assert "'poor' have 15% of the seats reserved at every school" in said
+    assert "'deaf' have 1 seat reserved at 'Elm'. Those that they leave stay empty" in said
+    assert "1 student with an empty list" in said
 
 
 def test_siblings_under_one_address_stay_two():

@@ -13,6 +13,7 @@ from app.intake.assembly import admissions
 from app.intake.assembly.distance import apply_distance_model
 from app.intake.assembly.draft import Draft, check_size
 from app.intake.assembly.noise import assume_noise
+from app.intake.assembly.summary import rules_in_words
 from app.intake.notes import Notes
 from app.schemas.instances import Demand, DemandKind, InstanceSettings
 from app.settings import Limits
@@ -46,28 +47,9 @@ def assemble(
     settings = settings.model_copy(update={"lottery": admissions.lottery_kind(draft, settings)})
     draft = admissions.with_current_schools(replace(draft, reserves=reserves), notes)
     instance = _numbered(draft, settings)
-    if draft.priority_kind and not draft.priority_described:
-        end = "highest score" if draft.priority_kind == "score" else "lowest priority number"
-        notes.understood.append(f"At a full school, the student with the {end} goes first.")
-    notes.understood += [_ties(instance.outline), _left_out(notes)]
+    notes.understood += rules_in_words(instance.outline, draft.priority_described, notes)
     instance.outline.understood = notes.understood
     return instance
-
-
-def _ties(outline: Outline) -> str:
-    lot = "the lottery numbers given, lowest first" if outline.has_lottery_numbers else "lottery"
-    each = (
-        "each school has a draw of its own"
-        if outline.lottery == "multiple"
-        else "one draw holds at all schools"
-    )
-    if outline.priority_kind is None:
-        return f"No student has priority over another, so a full school admits by {lot}; {each}."
-    return f"Ties are broken by {lot}; {each}."
-
-
-def _left_out(notes: Notes) -> str:
-    return f"Left out: {'; '.join(notes.left_out)}." if notes.left_out else "Nothing was left out."
 
 
 def _look_alikes(draft: Draft) -> Iterator[str]:

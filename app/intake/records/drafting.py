@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from app.errors import counted
 from app.intake.assembly.draft import Draft, check_size
 from app.intake.records import keys, lists
 from app.intake.records.options import read_options
@@ -38,6 +39,11 @@ def draft_of(schools: pl.DataFrame, tables: Tables, directory: Directory, limits
     rows, students = _with_lottery_numbers(rows, students, source, roster)
     source.notes.raise_any()
     rows = lists.in_order(rows, students["id"], source.notes)
+    if idle := students["index"].count() - rows["student"].n_unique():
+        source.notes.understood.append(
+            f"The applications have {counted(idle, 'student')} with an empty list. They count as"
+            " unassigned, unless they have a current school."
+        )
 
     def floats(name: str) -> Floats | None:
         return rows[name].cast(pl.Float64).to_numpy() if name in rows else None
@@ -65,7 +71,7 @@ def _options_and_students(
     check_size(limits, options=len(rows))
     by_row = "student" not in source
     spelled = "row " + source.grid.rows.cast(pl.String) if by_row else source.text("student", True)
-    ids = settled_ids(source, spelled, rows)
+    ids = settled_ids(source, spelled, rows, listed["id"] if roster else None)
     students = read_applicants(source, ids, directory)
     students = students.with_columns(spelled=spelled.gather(students["index"]))
     rows = with_ids(source, rows.filter(ids.is_not_null().gather(rows["index"])), directory)

@@ -10,6 +10,7 @@ from app.errors import counted, quoted
 from app.instance import PriorityKind
 from app.intake.roles.criteria import MOST_CLASSES, Criterion, names_school
 from app.intake.roles.directory import Directory
+from app.intake.roles.holders import headed_columns
 from app.intake.tables.column import Column
 from app.intake.tables.table import Table, mapped
 from app.intake.words.cells import is_figure, is_nothing, yes_or_no
@@ -21,18 +22,22 @@ _ONE_NUMBER = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?)(\D*)")
 
 
 def option_keys(
-    table: Table, criteria: Sequence[Criterion], rows: pl.DataFrame, at: str, directory: Directory
+    found: Sequence[tuple[Table, Criterion, str]], rows: pl.DataFrame, directory: Directory
 ) -> tuple[pl.Series, PriorityKind]:
     """Keep the file's own number where there is one, so that cutoffs show it.
 
-    The column `at` of `rows` has each option's row of this table.
+    Each criterion comes with its table, and the column of `rows` that has the rows of that table.
     """
-    keys, in_words = [], []
-    for criterion in criteria:
+    keys, in_words, criteria = [], [], [criterion for _, criterion, _ in found]
+    schools = _schools_of(criteria, directory)
+    for table, criterion, at in found:
         key = pl.Series(dtype=pl.Float64).clear(len(rows))
         for number, column in criterion.columns.items():
             values, words = _lowest_first(table, criterion, column, rows, at, directory)
             key = values if number is None else values.zip_with(rows["choice"] == number, key)
+        if school := schools.get(criterion.first):
+            key = key.set(rows["school"] != school, 0)
+            words = f"{words or criterion} at that school"
         if key.has_nulls():
             table.notes.warn(
                 "missing_priorities",
@@ -50,6 +55,17 @@ def option_keys(
     if criteria[0].higher_first and criteria[0].first.is_numeric:
         return -keys[0].fill_null(0) + 0.0, "score"
     return keys[0].fill_null(0), "priority"
+
+
+def _schools_of(criteria: list[Criterion], directory: Directory) -> dict[Column, str | None]:
+    """Columns such as "Distance to Elm" and "Distance to Oak" each hold at one school."""
+    columns = [c.first for c in criteria if None in c.columns]
+    found: dict[Column, str | None] = {}
+    while len(headed := headed_columns(columns, directory)[1]) > 1:
+        # The 2 of "Criterion 2" is no school, even where one has that number.
+        found |= {c: directory.heading(s) for c, s in headed.items() if len(s) > 2}
+        columns = [column for column in columns if column not in headed]
+    return found
 
 
 def _lowest_first(
@@ -86,7 +102,9 @@ def _lowest_first(
     if not order or set(words) - set(order):
         order = _ask_for_order(table, column, words)
     places = {word: place for place, word in enumerate(order, 1)}
-    values = mapped(cells, places.get, pl.Float64).fill_null(len(order) + 1)
+    no = next((place for word, place in places.items() if yes_or_no(word) is False), None)
+    is_flag = no is not None and all(yes_or_no(word) is not None for word in order)
+    values = mapped(cells, places.get, pl.Float64).fill_null(no if is_flag else len(order) + 1)
     stated = f": {some(order, MOST_CLASSES)}" if column.header in table.settings.value_order else ""
     return values.gather(rows[at]), f"{header} (in the order given{stated})"
 
@@ -96,9 +114,15 @@ def _figures_in(words: list[str]) -> dict[str, float] | None:
     frames = {
         each and (each[1].strip().lower(), each[3].strip().lower().rstrip("s")) for each in found
     }
-    if None in frames or len(frames) != 1:
+    is_metric = frames == {("", "km"), ("", "m")}
+    if None in frames or not (len(frames) == 1 or is_metric):
         return None
-    return {each[0]: float(each[2].replace(",", ".")) for each in found if each}
+    return {
+        each[0]: float(each[2].replace(",", "."))
+        / (1000 if is_metric and "k" not in each[3].lower() else 1)
+        for each in found
+        if each
+    }
 
 
 def _ask_for_order(table: Table, column: Column, words: list[str]) -> list[str]:

@@ -15,7 +15,7 @@ def as_ranks(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         return rows.with_columns(rank=pl.int_range(1, pl.len() + 1).over("student"))
     if "rating" in rows:
         notes.understood.append(
-            "The numbers are ratings. Each list runs from the highest rating down, and a school"
+            "The schools are rated. Each list runs from the highest rating down, and a school"
             " rated 0 or not at all is not wanted."
         )
         rank = pl.col("rating").rank("dense", descending=True).over("student")

@@ -2,8 +2,10 @@
 
 import polars as pl
 
+from app.intake.records.wording import Wording
 from app.intake.tables.column import MOSTLY
 from app.intake.tables.table import Table
+from app.intake.words.scales import MOST_STEPS, best_number
 from app.intake.words.vocabulary import Topic
 
 LABELS = {
@@ -11,7 +13,6 @@ LABELS = {
     "rating": "Ratings: higher is better, and 0 is not interested",
     "utility": "Utilities of a choice model, to which noise is added",
 }
-_MOST_STEPS = 11  # of a scale of ratings
 
 
 def check_cells_apply(table: Table, has_utilities: bool) -> bool:
@@ -22,7 +23,7 @@ def check_cells_apply(table: Table, has_utilities: bool) -> bool:
     return table.settings.cells == "rating" and has_utilities
 
 
-def cells_meaning(table: Table, rows: pl.DataFrame, in_words: bool) -> str:
+def cells_meaning(table: Table, rows: pl.DataFrame, wording: Wording) -> str:
     settings, notes = table.settings, table.notes
     if settings.cells == "score" and settings.demand.kind != "distance":
         detail = (
@@ -30,28 +31,33 @@ def cells_meaning(table: Table, rows: pl.DataFrame, in_words: bool) -> str:
             " 'scores' beside the applications, or set demand.kind to 'distance'."
         )
         notes.add(detail, "settings", "cells", code="invalid_setting")
-    if settings.cells:
-        return settings.cells
+    if meaning := settings.cells or wording.meaning:
+        return meaning
+    if table.question.stem and (best := best_number([table.question.text])) is not None:
+        return "rating" if best > 1 else "rank"
     values, (strict, tied) = rows["value"], _shares_like_ranks(rows)
     whole = bool(((values % 1 == 0) & (values >= 0)).all())
-    if table.question.has(Topic.RATING):
+    if table.question.has(Topic.RATING) and strict <= MOSTLY:
         return "rating"
-    if in_words or (whole and table.question.has(Topic.RANK) and tied > 0.5):
+    says_rank = whole and table.question.has(Topic.RANK)
+    if says_rank and tied > 0.5:
         return "rank"
     if table.question.has(Topic.CHOICE, Topic.PRIORITY) and strict > MOSTLY:
         return "rank"
-    on_a_scale = whole or (values == 0).any() or values.n_unique() <= _MOST_STEPS < len(values)
+    on_a_scale = whole or (values == 0).any() or values.n_unique() <= MOST_STEPS < len(values)
     like_ratings = on_a_scale and (values >= 0).all()
+    notes.literal &= not any(wording.figures.values())
     asked = any(question.code == "layout" for question in notes.questions)
     stated_noise = settings.demand.scale or settings.demand.kind == "random_utility"
     if strict > MOSTLY or (like_ratings and not stated_noise) or table.question.stem:
         order = ["rank"] * whole + ["rating", "utility"]
-        if whole and tied <= MOSTLY:
+        says_rank = says_rank and not (values == 0).any()
+        if whole and not says_rank and (tied <= MOSTLY or table.question.has(Topic.RATING)):
             order = ["rating", "rank", "utility"]
         text = "The cells under each school may be ranks, ratings or utilities. What are they?"
         place = table.grid.fault("cell_meaning", text, table.grid.header_row)
         offers = [(LABELS[meaning], {"cells": meaning}) for meaning in order]
-        meanwhile = None if strict > MOSTLY else "they are read as utilities"
+        meanwhile = None if strict * _kept(table) > MOSTLY else "they are read as utilities"
         if not asked:
             notes.ask(place, offers, table.grid.rows.head(3), meanwhile)
         notes.literal &= meanwhile is not None
@@ -62,6 +68,12 @@ def cells_meaning(table: Table, rows: pl.DataFrame, in_words: bool) -> str:
         " an empty cell is no option. Set settings.cells if they are ranks, ratings or scores.",
     )
     return "utility"
+
+
+def _kept(table: Table) -> float:
+    """Release 1.0.0 took a row of totals for a student, and so accepted small tables of ranks."""
+    grid = table.grid.upright or table.grid
+    return len(grid.rows) / max(int((grid.sheet.rows > grid.header_row).sum()), 1)
 
 
 def _shares_like_ranks(rows: pl.DataFrame) -> tuple[float, float]:

@@ -5,19 +5,26 @@ it), and at most one of `rank`, `utility`, `rating` and `key` (the schools' orde
 student they also have `choice`, the number of its column.
 """
 
+from itertools import groupby
+from operator import itemgetter
+
 import polars as pl
 
 from app.intake.records.meaning import cells_meaning, check_cells_apply
+from app.intake.records.wording import Wording, figures_at, wording_of
 from app.intake.roles.directory import Directory
-from app.intake.roles.holders import separator_of, split
-from app.intake.tables.table import Table, mapped
+from app.intake.roles.lists import ranked, separator_of, tied
+from app.intake.tables.table import ANY_NUMBER, Table, mapped
 from app.intake.words.cells import is_figure, is_nothing, rank_in_words
+from app.intake.words.vocabulary import Topic
 from solver.model.rules import MOST_SEATS
+
+_UNANSWERED = "-99"  # as surveys export it
 
 
 def read_options(table: Table, directory: Directory) -> pl.DataFrame:
     if table.layout == "students_by_schools":
-        return _students_by_schools(table)
+        return _students_by_schools(table, directory)
     if table.layout == "row_per_choice":
         rows = _row_per_choice(table, directory)
     elif table.layout == "row_per_student":
@@ -78,7 +85,11 @@ def _row_per_choice(table: Table, directory: Directory) -> pl.DataFrame:
     names = ["rank", "utility", "rating"] if table.name == "applications" else ["priority", "score"]
     for name in filter(table.__contains__, names):
         at = table.columns[name][0]
-        values = _ranks(table, at) if name == "rank" else table.number(at)
+        if name == "rating":
+            cells = figures_at(table, at, wording_of(table, {at: None}, directory))
+            values = table.number(at, cells=cells)
+        else:
+            values = _ranks(table, at) if name == "rank" else table.number(at)
         # A row with a student alone stands for an empty list.
         lost = table.grid.cells.to_series(position).is_null() & values.is_not_null()
         table.complain("missing_value", lost, position, "The cell is empty.")
@@ -108,12 +119,8 @@ def _row_per_student(table: Table, directory: Directory) -> pl.DataFrame:
 
 def _with_ties(rows: pl.DataFrame, directory: Directory) -> pl.DataFrame:
     """Several schools in the cell of one choice share its rank."""
-    ties = {}
-    for cell in set(rows["school"].unique()) - directory.ids:
-        splits = (split(cell, mark, directory) for mark in ";,/|=\n" if mark in cell)
-        whole = next((each for each in splits if each and all(map(directory.find, each))), None)
-        if whole and not directory.find(cell):
-            ties[cell] = "\0".join(whole)
+    strange = (cell for cell in rows["school"].unique() if not directory.find(cell))
+    ties = {cell: "\0".join(schools) for cell in strange if (schools := tied(cell, directory))}
     if not ties:
         return rows
     return rows.with_columns(pl.col("school").replace(ties).str.split("\0")).explode("school")
@@ -124,23 +131,31 @@ def _list_in_one_cell(table: Table, directory: Directory) -> pl.DataFrame:
     separator, cells = separator_of(column, directory) or ";", table.cells(column.position)
 
     def schools(cell: str) -> str:
-        pieces = split(cell, separator, directory)
-        return "\0".join(piece for piece in pieces if not _is_no_school(piece, directory))
+        entries = sorted(ranked(cell, separator, directory), key=itemgetter(1))
+        kept = [entry for entry in entries if not _is_no_school(entry[0], directory)]
+        places = groupby(kept, key=itemgetter(1))
+        return "\0".join("=".join(school for school, _ in place) for _, place in places)
 
     lists = mapped(cells, schools, pl.String).replace("", None).str.split("\0")
     rows = _part(lists, column.position, table.height).drop_nulls().explode("school")
-    return rows.with_columns(rank=pl.int_range(1, pl.len() + 1).over("index"))
+    return _with_ties(
+        rows.with_columns(rank=pl.int_range(1, pl.len() + 1).over("index")), directory
+    )
 
 
-def _students_by_schools(table: Table) -> pl.DataFrame:
-    in_words = any(table.grid.columns[at].has_rank_words for at in list(table.headed)[:30])
-    parts = []
+def _students_by_schools(table: Table, directory: Directory) -> pl.DataFrame:
+    of_wishes, parts = table.name == "applications", []
+    wording = wording_of(table, table.headed, directory) if of_wishes else Wording({}, None)
+    as_ranks = of_wishes and (table.settings.cells or wording.meaning) == "rank"
     for position, school in table.headed.items():
-        as_ranks = in_words or (table.settings.cells == "rank" and table.name == "applications")
-        values = _ranks(table, position) if as_ranks else table.number(position)
+        cells = figures_at(table, position, wording)
+        if as_ranks or table.question.has(Topic.RANK):
+            cells = cells.replace(_UNANSWERED, None)
+        bounds = (0, MOST_SEATS) if as_ranks else ANY_NUMBER
+        values = table.number(position, bounds, whole=as_ranks, cells=cells)
         part = _part(school, position, table.height).with_columns(value=values.cast(pl.Float64))
         parts.append(part.drop_nulls())
     table.notes.raise_any()
     rows = pl.concat(parts)
-    meaning = cells_meaning(table, rows, in_words) if table.name == "applications" else "score"
+    meaning = cells_meaning(table, rows, wording) if of_wishes else "score"
     return rows.rename({"value": "key" if meaning == "score" else meaning})

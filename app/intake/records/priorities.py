@@ -11,8 +11,9 @@ from app.intake.records.schools import with_ids
 from app.intake.records.students import counterparts
 from app.intake.roles.criteria import Criterion, mapped_criteria
 from app.intake.roles.directory import Directory
-from app.intake.roles.priority import settle_priority
+from app.intake.roles.priority import check_direction, settle_priority
 from app.intake.tables.table import Table
+from app.intake.words.vocabulary import Topic
 
 
 def with_priorities(
@@ -25,23 +26,25 @@ def with_priorities(
 ) -> tuple[pl.DataFrame, PriorityKind | None, pl.Series | None]:
     """Add each option's `key`. Return also its kind, and each student's at their current school."""
     if "key" in rows:
-        return rows, "priority" if source.name == "priorities" else "score", None
+        return rows, _kind_of(source), None
     if order:
         return _with_order(rows, students, source, order, directory)
-    for table, at in ((source, "index"), (roster, "entry")):
-        criteria = settle_priority(table, directory) if table else None
-        if table and criteria:
-            key, kind = option_keys(table, criteria, rows, at, directory)
-            rows = rows.with_columns(key=key)
-            return rows, kind, _own_keys(rows, len(students)) if _are_own(table, criteria) else None
-        if table and any(question.code == "priority" for question in table.notes.questions):
-            break
-    return rows, None, None
+    found = [(source, each, "index") for each in settle_priority(source, directory) or []]
+    asked = any(question.code == "priority" for question in source.notes.questions)
+    # Distance belongs to an application, and only parts those whom the students table leaves tied.
+    if roster and not asked and all(each.first.hint.has(Topic.DISTANCE) for _, each, _ in found):
+        found[:0] = [(roster, each, "entry") for each in settle_priority(roster, directory) or []]
+    if not found:
+        return rows, None, None
+    key, kind = option_keys(found, rows, directory)
+    rows = rows.with_columns(key=key)
+    own = all(_is_own(table, criterion) for table, criterion, _ in found)
+    return rows, kind, _own_keys(rows, len(students)) if own else None
 
 
-def _are_own(table: Table, criteria: list[Criterion]) -> bool:
-    """Whether they describe the student, and so hold at a school that is not on their list."""
-    return table.layout != "row_per_choice" and all(None in each.columns for each in criteria)
+def _is_own(table: Table, criterion: Criterion) -> bool:
+    """Whether it describes the student, and so holds at a school that is not on their list."""
+    return table.layout != "row_per_choice" and None in criterion.columns
 
 
 def _own_keys(rows: pl.DataFrame, students: int) -> pl.Series:
@@ -85,5 +88,13 @@ def _with_order(
         for row in lacking.head(20).iter_rows(named=True)
     )
     source.notes.extend(faults, len(lacking))
-    kind: PriorityKind = "score" if order.name == "scores" else "priority"
-    return rows, kind, keys_at(who, students["current_school"])
+    return rows, _kind_of(order), keys_at(who, students["current_school"])
+
+
+def _kind_of(order: Table) -> PriorityKind:
+    """Say whether the higher or the lower number goes first, in a table of the schools' order."""
+    if not (criteria := mapped_criteria(order, "priority") + mapped_criteria(order, "score")):
+        return "priority" if order.name == "priorities" else "score"
+    if "priority" in order.inferred and order.name == "priorities":
+        check_direction(order, criteria[0])
+    return "score" if criteria[0].higher_first else "priority"

@@ -22,8 +22,13 @@ _LABELS = {
 }
 
 
-def settled_ids(table: Table, ids: pl.Series, options: pl.DataFrame) -> pl.Series:
-    """Return each row's student, or null for a row that another answer replaces."""
+def settled_ids(
+    table: Table, ids: pl.Series, options: pl.DataFrame, listed: pl.Series | None
+) -> pl.Series:
+    """Return each row's student, or null for a row that another answer replaces.
+
+    Two ids that are both `listed` in the students table are two children, however alike.
+    """
     witnesses = _witnesses(table)
     is_long = table.layout == "row_per_choice"
     turns = _turns(table, ids, options) if is_long else pl.int_range(len(ids), eager=True)
@@ -34,6 +39,10 @@ def settled_ids(table: Table, ids: pl.Series, options: pl.DataFrame) -> pl.Serie
     rows = pl.DataFrame(
         {"id": ids, "person": _persons(table, ids, witnesses), "row": table.grid.rows}
     )
+    if listed is not None:
+        alike = listed.filter(loose_ids(listed).is_duplicated()).implode()
+        own = pl.when(pl.col("id").is_in(alike)).then("\1" + pl.col("id"))
+        rows = rows.with_columns(person=own.otherwise("person"))
     rows = rows.with_columns(
         start=pl.col("row").min().over("id", pl.lit(0 if turns is None else turns))
     )
@@ -41,7 +50,9 @@ def settled_ids(table: Table, ids: pl.Series, options: pl.DataFrame) -> pl.Serie
     rows = rows.with_columns(twice=twice)
     if not rows["twice"].any():
         return ids
-    rule = table.settings.repeated_students or _ask(table, rows.filter("twice"), witnesses)
+    rule = table.settings.repeated_students or _ask(
+        table, rows.filter("twice"), witnesses, is_long and _are_parts(rows, options)
+    )
     start = pl.col("start")
     if rule == "separate":
         again = start != start.min().over("id")
@@ -58,6 +69,12 @@ def settled_ids(table: Table, ids: pl.Series, options: pl.DataFrame) -> pl.Serie
     )
     table.notes.warn("answers_dropped", f"Left out {count} of students who answered again.", count)
     return rows.select(pl.when(kept).then("id")).to_series()
+
+
+def _are_parts(rows: pl.DataFrame, options: pl.DataFrame) -> bool:
+    """Whether the answers of one student share no rank, and so make up one list."""
+    own = pl.concat([rows[options["index"]], options], how="horizontal").filter("twice")
+    return "rank" in own and not own.select("person", "rank").is_duplicated().any()
 
 
 def _personal(table: Table) -> list[Column]:
@@ -129,7 +146,7 @@ def _signatures(table: Table) -> pl.Series:
     return pl.select(pl.concat_str(parts, separator="\0", ignore_nulls=True)).to_series()
 
 
-def _ask(table: Table, rows: pl.DataFrame, witnesses: list[Column]) -> str:
+def _ask(table: Table, rows: pl.DataFrame, witnesses: list[Column], are_parts: bool) -> str:
     """Return the reading to go on with."""
     first = rows.filter(pl.col("person") == rows["person"][0])["start"].unique().sort()
     exact = rows.select("id", "start").n_unique() > rows["id"].n_unique()
@@ -137,6 +154,8 @@ def _ask(table: Table, rows: pl.DataFrame, witnesses: list[Column]) -> str:
     offers: list[Offer] = [(_LABELS[rule], {"repeated_students": rule}) for rule in rules]
     if not exact and not _is_one_sender(table, rows, witnesses):
         offers.insert(0, offers.pop(2))
+    elif are_parts:
+        offers.insert(0, offers.pop())
     elif exact and (telling := _telling_columns(table, rows)):
         # Two parents may each answer for one child, but one child has one name.
         is_weak = not rows["id"].str.contains(r"\d").any() or table["student"].is_email
@@ -167,9 +186,8 @@ def _is_one_sender(table: Table, rows: pl.DataFrame, witnesses: list[Column]) ->
     if witnesses:
         is_form = any(column.is_moment for column in table.free()[:30])
         return is_form or witnesses != names(witnesses)
-    return (
-        not rows["id"].str.contains(r"^(?:[a-zA-Z0-9]*(?:[a-z]\d*[A-Z]|\d[a-zA-Z])){2}\w*$").any()
-    )
+    is_code = rows["id"].str.contains(r"^(?:[a-zA-Z0-9]*(?:[a-z]\d*[A-Z]|\d[a-zA-Z])){2}\w*$")
+    return not is_code.any()
 
 
 def _telling_columns(table: Table, rows: pl.DataFrame) -> list[Column]:

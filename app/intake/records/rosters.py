@@ -10,20 +10,19 @@ from app.intake.assembly.draft import SCHOOL_COLUMNS, STUDENT_COLUMNS, frame
 from app.intake.records.schools import students_schools
 from app.intake.roles.directory import Directory
 from app.intake.tables.names import ADMISSION, COORDINATES, PAIRS
-from app.intake.tables.table import Table, mapped
+from app.intake.tables.table import ANY_NUMBER, Table, mapped
 from app.intake.words.cells import is_nothing, yes_or_no
 from app.schemas.fields import LARGEST_NUMBER, LONGEST_TEXT
 from solver.model.rules import MOST_SEATS
 
-_ANY = -LARGEST_NUMBER, LARGEST_NUMBER
 _BOUNDS = {
     "capacity": (0, MOST_SEATS),
     "seats_per_unit": (1, MOST_SEATS),
     "unit_cost": (1e-9, LARGEST_NUMBER),
     "max_extra": (-MOST_SEATS, MOST_SEATS),
     "min_extra": (-MOST_SEATS, MOST_SEATS),
-    "x": _ANY,
-    "y": _ANY,
+    "x": ANY_NUMBER,
+    "y": ANY_NUMBER,
     "latitude": (-90, 90),
     "longitude": (-180, 180),
 }

@@ -1,5 +1,8 @@
 """Leave out rows that are no record: footers, totals, export stamps and repeated headers."""
 
+import re
+from collections.abc import Callable
+
 import polars as pl
 
 from app.errors import counted
@@ -21,7 +24,7 @@ def drop_repeated_headers(table: Table) -> None:
             _leave_out(table, repeats, repeats & False)
 
 
-def drop_stray_schools(table: Table) -> None:
+def drop_stray_schools(table: Table, is_cited: Callable[[str], bool]) -> None:
     cells = table.grid.cells
     ids = cells.to_series(table.columns["school"][0])
     seats = cells.to_series(table.columns["capacity"][0])
@@ -39,6 +42,9 @@ def drop_stray_schools(table: Table) -> None:
     doubtful = (is_total & _matches(ids, r"(?i)total(e?s)?:?$")) | (
         lone & (_after_gap(table, lone) | _matches(ids, _SENTENCE))
     )
+    if (alone := seats.is_null() & _is_alone(cells)).any():  # as a district above its schools
+        labels = cells.filter(alone).select(pl.coalesce(pl.all())).to_series()
+        doubtful |= _scattered(alone, pl.Series([not is_cited(label) for label in labels]))
     _leave_out(table, sums | notes, doubtful)
 
 
@@ -56,7 +62,8 @@ def drop_stray_students(table: Table, directory: Directory, applicants: pl.Serie
         _matches(ids.set(~last, None), TOTAL) | _matches(first.set(~last, None), TOTAL)
     )
     totals &= _only_figures(table, totals)
-    if not (idle.any() or totals.any()) or (idle.all() and table.layout):
+    counts = _counts(table, directory, ids) & ~idle
+    if not (idle.any() or totals.any() or counts.any()) or (idle.all() and table.layout):
         return
     usual = ids.filter(~idle if not idle.all() else ~_is_last(_matches(ids, NOTE)))
 
@@ -65,13 +72,15 @@ def drop_stray_students(table: Table, directory: Directory, applicants: pl.Serie
         return found & (found.any() and not _matches(usual, pattern).any())
 
     trailing = _is_last(idle | totals) & idle
-    lone = cells.select(pl.sum_horizontal(pl.all().is_not_null()) == 1).to_series()
+    lone = _is_alone(cells)
     no_id = idle & ids.is_null() & (trailing | _any_cell(cells, NOTE, idle))
     certain = totals | no_id | unlike(NOTE) | (lone & unlike(_SENTENCE))
     if table.layout:
         certain |= trailing & (unlike(MOMENT) | (lone & unlike(r"^\D* \D*$") & unlike(r"^\D+$")))
         certain |= trailing & lone & ("student" not in table)
-    doubtful = trailing & lone & (_after_gap(table, trailing) | unlike(" ") | unlike(r"^\D+$"))
+    heading = unlike(r"^\D+$") | unlike(r"\D \d")  # as "Class 5A", above its pupils
+    footer = trailing & (_after_gap(table, trailing) | unlike(" "))
+    doubtful = (lone & (heading | footer)) | counts
     if (trailing == idle).all() and _matches(usual.head(100), r"^\D+ \D+$").all():
         doubtful |= trailing & lone  # among names, a note looks like any other
     _leave_out(table, certain, doubtful & bool(table.layout))
@@ -86,11 +95,32 @@ def _names_no_school(table: Table, directory: Directory) -> pl.Series:
     empty = [pl.nth(at).is_null() for at in positions] or [pl.repeat(True, pl.len())]
     idle = cells.select(pl.all_horizontal(empty)).to_series()
     tail = cells.tail(_TAIL)
-    for i in _matches(tail.to_series(0), NOTE).arg_true():  # a stamp may fill several cells
+    # A stamp may fill several cells, or stand in a later one.
+    for i in (_matches(tail.to_series(0), NOTE) | tail.to_series(0).is_null()).arg_true():
         named = [cell for at in holders if (cell := tail[i, at]) and directory.find(cell)]
         if not named and not any(is_figure(tail[i, at] or "") for at in table.headed):
             idle[table.height - len(tail) + i] = True
     return idle
+
+
+def _counts(table: Table, directory: Directory, ids: pl.Series) -> pl.Series:
+    """Mark the last rows that have a label and figures, none of which is a school."""
+    found = pl.zeros(table.height, pl.Boolean, eager=True)
+    holders = table.positions_of(c for c in table.columns if c.startswith(("school", "choice ")))
+    for i in range(table.height - 1, max(table.height - _TAIL, 0), -1):
+        cells = [cell for at in holders if (cell := table.grid.cells[i, at])]
+        if not all(is_figure(cell) and not directory.knows(cell) for cell in cells):
+            break
+        found[i] = bool(cells) and bool(re.fullmatch(r"[^\d@]+", ids[i] or ""))
+    if found.any() and _matches(ids.filter(~found).head(100), r"^[^\d@]+$").any():
+        found &= not any(
+            table.grid.columns[at].is_numeric for at in holders
+        )  # a name, a wrong code
+    return found
+
+
+def _is_alone(cells: pl.DataFrame) -> pl.Series:
+    return cells.select(pl.sum_horizontal(pl.all().is_not_null()) == 1).to_series()
 
 
 def _only_figures(table: Table, rows: pl.Series) -> pl.Series:

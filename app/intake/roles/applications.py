@@ -4,15 +4,15 @@ from app.errors import quoted
 from app.intake.notes import Offer
 from app.intake.roles import layout
 from app.intake.roles.attributes import infer_attributes
-from app.intake.roles.choices import map_choices
+from app.intake.roles.choices import choice_holders, map_choices
 from app.intake.roles.directory import Directory
 from app.intake.roles.holders import Holder, holder, sampled
 from app.intake.roles.layout import Reading
-from app.intake.roles.ranks import settle_ranks
+from app.intake.roles.ranks import fill_down, settle_ranks
 from app.intake.roles.students import settle_student
 from app.intake.tables.table import Table
 from app.intake.words.hints import hint_of
-from app.intake.words.spelling import some
+from app.intake.words.spelling import normal, some
 from app.intake.words.vocabulary import Topic
 
 
@@ -21,7 +21,7 @@ def settle_options(table: Table, directory: Directory) -> Table:
     found = layout.detect(table, directory) or Reading("row_per_choice")
     if found.layout == "schools_by_students":
         table = Table(table.name, table.grid.transposed(), table.settings, table.notes)
-        found = Reading("students_by_schools", headed={c: c.label for c in table.grid.columns[1:]})
+        found = _turned(table, directory)
     elif found.headed and not (table.settings.layout or table.settings.cells):
         found = _positions_or_schools(table, directory, found)
     table.notes.literal &= found.literal
@@ -49,6 +49,15 @@ def settle_options(table: Table, directory: Directory) -> Table:
     return table
 
 
+def _turned(table: Table, directory: Directory) -> Reading:
+    columns = table.grid.columns[1:]
+    if any(directory.heading(column.label) for column in columns) or not (
+        found := choice_holders(table, directory, columns)
+    ):
+        return Reading("students_by_schools", headed={column: column.label for column in columns})
+    return Reading("row_per_student", found)
+
+
 def _row_per_choice(table: Table, found: list[Holder]) -> None:
     if found and "school" not in table.stated:
         table.infer("school", *found[0])
@@ -63,12 +72,16 @@ def _row_per_choice(table: Table, found: list[Holder]) -> None:
         return None
     school = [table.grid.columns[at] for at in table.columns["school"]]
     if table.name == "applications":
-        return settle_ranks(table, school)
+        settle_ranks(table, school)
+        return fill_down(table)
     key = "score" if table.name == "scores" else "priority"
     figures = [c for c in table.free() if c.is_numeric and not c.hint.has(Topic.STUDENT, Topic.ID)]
     hinted = [c for c in figures if c.hint.has(Topic.PRIORITY, Topic.POINTS, Topic.RANK)]
     if table.is_open(key) and len(hinted or figures) == 1:
-        table.infer(key, *(hinted or figures))
+        [column] = hinted or figures
+        if column.hint.has(Topic.POINTS, Topic.RANK):  # its header outweighs the table's name
+            key = "priority" if column.hint.has(Topic.RANK) else "score"
+        table.infer(key, column)
     return table.require(key)
 
 
@@ -140,9 +153,9 @@ def _may_lack_header(table: Table) -> bool:
 
 def settle_other_schools(table: Table, directory: Directory) -> None:
     """A student's row may also name the school that they got, and the one that they attend."""
-    if table.notes.literal:
-        return
     hinted = [c for c in table.free() if c.hint.has(Topic.ASSIGNED, Topic.CURRENT)]
+    if table.notes.literal:
+        hinted = [column for column in hinted if normal(column.header) == "currentschool"]
     found = [each for column in hinted if (each := holder(table, directory, column))]
     assigned = [each for each in found if each[0].hint.has(Topic.ASSIGNED)]
     if len(assigned) == 1 and table.is_open("assigned"):
@@ -156,4 +169,4 @@ def settle_other_schools(table: Table, directory: Directory) -> None:
             ("Yes, and the seats include theirs", table.mapped_as(current_school=headers)),
         ]
         place = table.grid.fault("secured_place", text, table.grid.header_row, headers[0])
-        table.notes.ask(place, offers)
+        table.notes.ask(place, offers, meanwhile="no place is secured")

@@ -1,14 +1,18 @@
 """Of the columns that hold schools, tell the choices from the rest, and put them in order."""
 
+import re
+
 from app.intake.roles.directory import Directory
 from app.intake.roles.holders import Holder, holder, sampled
 from app.intake.tables.column import Column
 from app.intake.tables.table import Table
+from app.intake.words.scales import is_last
 from app.intake.words.spelling import some
 from app.intake.words.vocabulary import Topic
 
 _NO_CHOICE = Topic.CURRENT, Topic.FORMER, Topic.ASSIGNED, Topic.CLAIM
 _OF_CHOICES = Topic.CHOICE, Topic.SCHOOL, Topic.ID, Topic.NAME, Topic.STUDENT, Topic.PROGRAMME
+_FALLBACK = re.compile("altern|backup|fallback|other|otr[ao]|autre|outr[ao]")
 
 
 def is_numbered_choice(column: Column) -> bool:
@@ -98,6 +102,9 @@ def map_choices(table: Table, found: list[Holder]) -> None:
     """Add them to the choices that are named. Ask about those that stand beside numbered ones."""
     named = {table.columns[f"choice {n}"][0]: n for n in table.numbers_of("choice")}
     numbered = [each for each in found if each[0].hint.number is not None]
+    if any(column.hint.has(Topic.CHOICE) for column, *_ in numbered):
+        # Beside "Second choice", the 7 of "Q7" counts a form's questions.
+        numbered = [e for e in numbered if e[0].hint.topics or _is_within(e[0], len(found))]
     numbers = [named.get(each[0].position, each[0].hint.number or 0) for each in numbered]
     if not named and (len(set(numbers)) < len(numbers) or 2 * len(numbered) < len(found)):
         numbered, numbers = found, list(range(1, len(found) + 1))  # as they stand
@@ -108,17 +115,37 @@ def map_choices(table: Table, found: list[Holder]) -> None:
             table.infer(name, *each)
     extras = [e for e in found if e not in numbered and e[0].position not in named]
     if extras and not any(name.startswith("choice") for name in table.stated):
-        _ask_about(table, extras)
+        _settle_extras(table, extras)
 
 
-def _ask_about(table: Table, extras: list[Holder]) -> None:
-    chosen = [[table.grid.columns[at] for at in table.columns[f"choice {n}"]]
-              for n in table.numbers_of("choice")]  # fmt: skip
-    first = chosen[0][0].position if chosen else 0
-    before = [
-        each for each in extras if each[0].position < first and each[0].hint.has(Topic.CHOICE)
-    ]
-    ordered = [*before, *chosen, *(each for each in extras if each not in before)]
+def _is_within(column: Column, count: int) -> bool:
+    return (column.hint.number or 0) <= count or not column.answers
+
+
+def _settle_extras(table: Table, extras: list[Holder]) -> None:
+    """A column with no number goes before the first numbered one that stands to its right."""
+    numbers = table.numbers_of("choice")
+    chosen = [[table.grid.columns[at] for at in table.columns[f"choice {n}"]] for n in numbers]
+    ordered = list(chosen)
+    for each in extras:
+        later = (i for i, other in enumerate(ordered) if other[0].position > each[0].position)
+        ordered.insert(next(later, len(ordered)), each)
+    stems = {column.hint.stem for column, *_ in chosen}
+    alike = all(c.hint.stem in stems or c.hint.says(Topic.CHOICE, *_OF_CHOICES) for c, *_ in extras)
+    has_room = (
+        len(ordered) == max(numbers, default=0)
+        or any(f"{extras[0][0].header}.1" == column.header for column, *_ in chosen)  # by pandas
+        or all(is_last(column.label) for column, *_ in extras)
+    )
+    # Other numbered columns, such as 'priority 1', would lose their choice if these moved up.
+    if (
+        alike
+        and has_room
+        and not any(" " in name and "choice" not in name for name in table.columns)
+    ):
+        for number, each in enumerate(ordered, min([*numbers, 1])):
+            table.infer(f"choice {number}", *each)
+        return
     mapping = {f"choice {n}": [c.header for c in each] for n, each in enumerate(ordered, 1)}
     headers = [each[0].header for each in extras]
     unused = [*table.settings.unused_columns.get(table.name, []), *headers]
@@ -126,7 +153,10 @@ def _ask_about(table: Table, extras: list[Holder]) -> None:
         ("Yes, families chose these schools too", table.mapped_as(**mapping)),
         ("No, leave them out", {"unused_columns": {table.name: unused}}),
     ]
-    if all(c.position < first and not c.hint.has(Topic.CHOICE) for c, *_ in extras):
+    has_first = bool(chosen) and numbers[0] <= 1 and not _FALLBACK.search(chosen[0][0].hint.stem)
+    if has_first and all(
+        c.position < chosen[0][0].position and not c.hint.has(Topic.CHOICE) for c, *_ in extras
+    ):
         offers.reverse()
     text = (
         f"Schools also stand under {some(headers)}, beside the numbered choices. Are they choices?"

@@ -1,13 +1,16 @@
 """The columns that may decide who goes first at a school."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from app.errors import quoted
 from app.intake.roles.directory import Directory
-from app.intake.tables.column import Column
+from app.intake.tables.column import MOSTLY, Column
 from app.intake.tables.table import Table
+from app.intake.words.cells import yes_or_no
+from app.intake.words.scales import figure_of
 from app.intake.words.vocabulary import Topic
 
 Kind = Literal["flag", "school", "tier", "points", "distance"]
@@ -20,6 +23,7 @@ class Criterion:
     kind: Kind
     higher_first: bool
     likely: bool = True
+    no_first: bool = False  # as under "Late application"
 
     @property
     def first(self) -> Column:
@@ -31,7 +35,7 @@ class Criterion:
     def __str__(self) -> str:
         header = quoted(self.first.header)
         if self.kind == "flag":
-            return f"{header} (yes first)"
+            return f"{header} ({'no' if self.no_first else 'yes'} first)"
         if self.kind == "school" or not self.first.share(lambda c: any(map(str.isdigit, c))):
             return header
         return f"{'highest' if self.higher_first else 'lowest'} {header}"
@@ -76,9 +80,10 @@ def possible_criteria(table: Table, directory: Directory) -> list[Criterion]:
         columns = series.get(column, {None: column})
         if column is next(iter(columns.values())) and (kind := _kind(table, directory, column)):
             likely = kind != "flag" or column.hint.has(Topic.CLAIM, Topic.PRIORITY, Topic.AREA)
+            no_first = kind == "flag" and column.hint.has(Topic.AGAINST)
             higher_first = kind == "points" or (kind == "flag" and column.is_zero_one)
-            found.append(Criterion(columns, kind, higher_first, likely))
-    return sorted(found, key=lambda each: each.kind == "distance")
+            found.append(Criterion(columns, kind, higher_first and not no_first, likely, no_first))
+    return sorted(found, key=lambda c: (c.kind == "distance", not c.first.hint.has(Topic.TOTAL)))
 
 
 def _kind(table: Table, directory: Directory, column: Column) -> Kind | None:
@@ -94,12 +99,15 @@ def _kind(table: Table, directory: Directory, column: Column) -> Kind | None:
     has_figures = column.share(lambda cell: any(map(str.isdigit, cell))) > 0.5
     if hint.has(Topic.DISTANCE) and has_figures:
         return "distance"
-    if hint.has(Topic.POINTS) and column.is_numeric:
-        return "points"
+    if hint.has(Topic.POINTS) and (column.is_numeric or column.share(figure_of) >= MOSTLY):
+        return "tier" if hint.has(Topic.RANK) else "points"
     if hint.has(Topic.PRIORITY) and (has_figures or column.distinct <= MOST_CLASSES):
         return "tier"
-    if hint.has(Topic.CLAIM) and not (hint.has(Topic.AREA) or has_figures) and column.distinct <= 3:
-        return "tier"
+    if hint.has(Topic.CLAIM) and not hint.has(Topic.AREA):
+        counts = column.share(re.compile(r"\d").fullmatch) == 1 and "0" in column.sample
+        coded = column.distinct == 2 and hint.says(Topic.CLAIM)  # as 1 and 2, or -1 and 0
+        if counts or coded or (column.distinct <= 3 and not has_figures):
+            return "points" if counts else "tier"
     of_merit = table.layout != "row_per_choice" and hint.says(Topic.RANK, Topic.STUDENT)
     return "tier" if of_merit and column.is_numeric else None
 
@@ -124,4 +132,12 @@ def as_settings(table: Table, criteria: Sequence[Criterion], **more: Any) -> dic
         mapping |= {f"priority {n}": headers(n) or None for n in table.numbers_of("choice")}
     elif criteria:
         mapping["priority"] = headers(None)
-    return table.mapped_as(**mapping, **more)
+    orders = {
+        column.header: sorted(
+            column.cells.drop_nulls().unique().sort(), key=lambda c: bool(yes_or_no(c))
+        )
+        for each in criteria
+        for column in each.columns.values()
+        if each.no_first and not column.is_numeric
+    }
+    return table.mapped_as(**mapping, **more) | ({"value_order": orders} if orders else {})

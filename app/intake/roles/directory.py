@@ -14,6 +14,7 @@ from app.intake.words.vocabulary import WORDS, Topic
 Index = dict[str, set[str]]
 
 _GENERAL_WORDS = {*WORDS[Topic.SCHOOL].split(), "the", "de"}
+_CHECK_DIGIT = re.compile(r"(?<=\d{3})-[\dkK]$")  # as Chile's schools have
 
 
 class Directory:
@@ -48,12 +49,14 @@ class Directory:
 
     def near(self, spelled: str, misprints: bool) -> list[str]:
         """Return the schools that may be meant: only a planner can say whether they are."""
-        if found := self._alike(spelled) or self._by_number.get(_unpadded(loose(spelled))):
+        number = _unpadded(loose(_CHECK_DIGIT.sub("", spelled)))
+        if found := self._alike(spelled) or self._by_number.get(number):
             return sorted(found)
         # School 12 is no misprint of School 13, nor Oak School of Ash School.
         wanted = _telling_words(spelled) if misprints else ""
         rivals = self._by_digits.get(_digits(spelled), {}) if wanted else {}
         close = [words for words in rivals if set(wanted.split()) < set(words.split())]
+        close = close or [w for w in rivals if w and f"{wanted} ".startswith(f"{w} ")]
         close = close or difflib.get_close_matches(wanted, list(rivals)[:5000], 1, 0.8)
         if not close:
             whole = {loose(text): words for words in list(rivals)[:5000] for text in rivals[words]}

@@ -35,6 +35,16 @@ def as_schools(settings: UploadSettings, grid: Grid) -> float:
     return 3 + 2 * plain + name_hint(grid).has(Topic.SCHOOL, Topic.SEATS)
 
 
+def has_seats(settings: UploadSettings, grid: Grid) -> bool:
+    """Whether it plainly has seats, and is no list of students with a "Place" for each."""
+    if not (table := _tried("schools", grid, settings)):
+        return False
+    hints = [column.hint for column in grid.columns[:50]]
+    of_students = any(hint.has(Topic.STUDENT, Topic.CHOICE, Topic.EMAIL) for hint in hints)
+    plain = any(column.hint.has(Topic.SEATS) for column in seat_columns(table))
+    return "capacity" in table or (plain and not of_students and grid.columns[0].is_unique)
+
+
 def as_applications(settings: UploadSettings, directory: Directory, grid: Grid) -> float:
     if not (table := _tried("applications", grid, settings)):
         return 0

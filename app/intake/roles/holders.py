@@ -1,8 +1,7 @@
-"""Where a table names schools: in its cells, in lists within one cell, or in its headers."""
+"""Where a table names schools: in its cells, or in its headers."""
 
 import re
 from collections import defaultdict
-from functools import partial
 
 from app.intake.roles.directory import Directory
 from app.intake.tables.column import SAMPLE, Column
@@ -15,8 +14,7 @@ from app.intake.words.vocabulary import Topic
 Holder = list[Column]  # several, where a school's id takes several columns
 
 _ENOUGH = 0.5
-_SEPARATORS = ";", "\n", "|", ">", "→", ",", "/", " - ", " "
-_NUMBERING = re.compile(r"^\d{1,2}\s*[.):ºª-]\s*(?=\S)")
+_BRACKETED = re.compile(r"([^\[]*\[)(.*[^\W\d].*)\]", re.S)
 _ASKING = Topic.RANK, Topic.RATING, Topic.CHOICE, Topic.UTILITY
 
 
@@ -53,48 +51,6 @@ def sampled(found: Holder, directory: Directory) -> list[str | None]:
             for cell in spelled]  # fmt: skip
 
 
-def separator_of(column: Column, directory: Directory) -> str | None:
-    """Return what parts the schools, if the column's cells are lists of them."""
-
-    def known(separator: str, cell: str) -> float:
-        pieces = split(cell, separator, directory)
-        return sum(bool(directory.find(piece)) for piece in pieces) / max(len(pieces), 1)
-
-    def fitness(separator: str) -> float:
-        cells = [cell for cell, _ in column.answers.most_common(50)]
-        if not any(separator in cell and not directory.find(cell) for cell in cells):
-            return 0
-        return sum(map(partial(known, separator), cells)) / len(cells)
-
-    if column.is_moment or column.share(re.compile(r"\x01?-?\d*\.\d+").fullmatch):
-        return None
-    best = max(_SEPARATORS, key=fitness)
-    return best if fitness(best) > _ENOUGH else None
-
-
-def split(cell: str, separator: str, directory: Directory) -> list[str]:
-    """A school's name may itself hold the separator, and a list may number its schools."""
-
-    def cleaned(piece: str) -> str:
-        piece = piece.strip()
-        for text in (piece, bare := piece.strip("[]'\" "), _NUMBERING.sub("", bare)):
-            if directory.find(text):
-                return text
-        return bare
-
-    pieces = [piece for piece in cell.split(separator) if piece.strip()]
-    if all(directory.find(cleaned(piece)) for piece in pieces):
-        return list(map(cleaned, pieces))
-    found = []
-    while pieces:
-        joined = (cleaned(separator.join(pieces[:n])) for n in range(min(len(pieces), 6), 0, -1))
-        lengths = zip(range(min(len(pieces), 6), 0, -1), joined, strict=True)
-        n, text = next((n, text) for n, text in lengths if n == 1 or directory.find(text))
-        found.append(text)
-        del pieces[:n]
-    return found
-
-
 def headed_columns(
     columns: list[Column], directory: Directory, bare: bool = False
 ) -> tuple[str, dict[Column, str]]:
@@ -115,7 +71,13 @@ def headed_columns(
     ]
     if not usable:
         return "", {}
-    (before, after), found = max(usable, key=lambda each: (len(each[1]), not any(each[0])))
+
+    def merit(frame: tuple[str, str], found: dict[Column, str]) -> tuple[int, ...]:
+        hint = hint_of(" ".join(frame))
+        of_priority = hint.has(Topic.DISTANCE, Topic.CLAIM) and not hint.has(*_ASKING)
+        return not of_priority, len(found), not any(frame), hint.has(*_ASKING)
+
+    (before, after), found = max(usable, key=lambda each: merit(*each))
     for column in columns:  # those of unknown schools
         label = column.label
         framed = label.startswith(before) and label.endswith(after)
@@ -134,6 +96,10 @@ def _may_be_a_school(column: Column) -> bool:
 
 def _school_in(label: str, directory: Directory) -> tuple[str, str, str] | None:
     """Return what stands before the school, the school, and what stands after it."""
+    if (marked := _BRACKETED.fullmatch(label[:1000])) and (
+        directory.find(marked[2]) or directory.near(marked[2], misprints=True)
+    ):
+        return marked[1], marked[2], "]"
     words = [word.span() for word in re.finditer(r"[^\W_]+", label[:1000])]
     starts, ends = [span[0] for span in words[-12:]], [span[1] for span in words[:12]]
     end = len(label) - (label[-1:] == "]" or (label[-1:] == ")" and label.count("(") == 1))

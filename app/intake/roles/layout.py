@@ -1,16 +1,19 @@
 """The layout of a table of options: as the settings or our own names say, or else by content."""
 
+import re
 from dataclasses import dataclass, field
 
 from app.intake.roles.choices import choice_holders, is_numbered_choice
 from app.intake.roles.directory import Directory
-from app.intake.roles.holders import Holder, headed_columns, holder, sampled, separator_of
+from app.intake.roles.holders import Holder, headed_columns, holder, sampled
+from app.intake.roles.lists import separator_of
 from app.intake.roles.ranks import counted_by, rank_column
 from app.intake.tables.column import Column
 from app.intake.tables.table import Table
-from app.intake.words.cells import is_figure, rank_in_words
+from app.intake.words.cells import is_figure, rank_in_words, yes_or_no
 from app.intake.words.hints import hint_of
-from app.intake.words.vocabulary import Topic
+from app.intake.words.scales import figure_of, strength
+from app.intake.words.vocabulary import ORDINALS, Topic
 from app.schemas.instances import Layout
 
 _NAMED = (
@@ -110,7 +113,17 @@ def _holds_figures(headed: dict[Column, str]) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return is_figure(cell) or rank_in_words(cell) is not None
+    return is_figure(cell) or rank_in_words(cell) is not None or figure_of(cell) is not None
+
+
+def _holds_words(headed: dict[Column, str], directory: Directory) -> bool:
+    """Whether the schools are rated or ticked. Some forms tick a school by repeating its name."""
+
+    def is_rated(column: Column, school: str | None) -> bool:
+        return column.is_scale and not set(map(directory.find, column.answers)) - {None, school}
+
+    filled = [column for column in list(headed)[:30] if column.answers]
+    return bool(filled) and all(is_rated(c, directory.heading(headed[c])) for c in filled)
 
 
 def _are_positions(table: Table, directory: Directory, named: Reading) -> bool:
@@ -139,11 +152,17 @@ def _by_content(table: Table, directory: Directory) -> list[Reading]:
     ]
     long = [Reading("row_per_choice", [each]) for each in _by_schoolness(found)[:1]]
     turned = [Reading("schools_by_students")] if _is_turned(table, directory) else []
+    elsewhere = lists or any(each[0] not in headed for each in found)
+    if len(headed) > 1 and not (grid or elsewhere) and _holds_words(headed, directory):
+        return [Reading("students_by_schools", [], headed, question), *wide]
+    if turned and _rows_are_choices(table):
+        return turned + wide
     if lists and lists[0].holders == found:
         return lists + wide
     if wide and (len(numbered) > 1 or any(is_numbered_choice(c) for c, *_ in numbered)):
         # Under "Project 1" and "Project 2" a 1 may be a school or a rank, which takes a question.
         may_be_grid = grid and all(map(directory.heading, headed.values()))
+        may_be_grid = may_be_grid and any(each[0] in headed for each in numbered)
         if may_be_grid and len(headed) >= len(numbered) and not hint_of(question).has(Topic.CHOICE):
             return grid + wide + lists + long
         if _are_lists(numbered, directory):
@@ -183,10 +202,28 @@ def _repeats_students(table: Table, found: list[Holder]) -> bool:
 
 def _is_turned(table: Table, directory: Directory) -> bool:
     first, *others = table.grid.columns
+    others = [column for column in others[:30] if not column.hint.says(Topic.TOTAL)]
+    are_students = all(not c.hint.topics or c.hint.number is not None for c in others)
+    if len(others) > 1 and are_students and _rows_are_choices(table):
+        return all(column.share(directory.knows) >= 0.5 for column in others if column.answers)
     if len(others) < 2 or not first.is_unique or holder(table, directory, first) != [first]:
         return table.settings.layout == "schools_by_students" and table.name == "applications"
-    are_students = all(not c.hint.topics or c.hint.number is not None for c in others[:30])
-    return are_students and _holds_figures(dict.fromkeys(others, "")) and not _is_student(first)
+    rated = all(c.share(lambda cell: yes_or_no(cell) or strength(cell)) for c in others)
+    filled = rated or _holds_figures(dict.fromkeys(others, ""))
+    return are_students and filled and not _is_student(first)
+
+
+def _rows_are_choices(table: Table) -> bool:
+    """Whether "1st choice", "2nd choice" and so on stand down the side."""
+    first = table.grid.columns[0]
+    is_few = table.name == "applications" and table.height <= 100
+    return is_few and first.is_unique and first.share(_says_choice) == 1
+
+
+def _says_choice(cell: str) -> bool:
+    hint = hint_of(cell)
+    is_ordinal = cell.lower() in ORDINALS or bool(re.fullmatch(r"\d+(st|nd|rd|th)", cell))
+    return is_ordinal or (hint.number is not None and hint.says(Topic.CHOICE, Topic.SCHOOL))
 
 
 def _is_student(column: Column) -> bool:

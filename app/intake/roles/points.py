@@ -4,6 +4,7 @@ import polars as pl
 
 from app.intake.roles.criteria import MOST_CLASSES, Criterion
 from app.intake.tables.table import Table
+from app.intake.words.vocabulary import Topic
 
 
 def _values(table: Table, criterion: Criterion) -> pl.DataFrame:
@@ -31,17 +32,19 @@ def _is_round(criterion: Criterion) -> bool:
 def may_be_points(table: Table, criterion: Criterion) -> bool:
     """Tiers count up from 1, and a school's own order has no ties. Points do neither."""
     column = criterion.first
-    if not column.is_numeric or column.distinct < 2:
+    if not column.is_numeric or column.distinct < 2 or column.hint.has(Topic.RANK, Topic.DISTANCE):
         return False
     if _is_round(criterion) or column.is_zero_one:
         return True
     rows = _values(table, criterion)
     values = rows["value"]
     if rows.n_unique() >= 0.95 * len(rows):  # which among a few students may be chance
+        like_marks = values.is_between(10, 1000).all()  # positions would start lower
         far_apart = (values > 2 * len(rows)).any() and not (values == 1).any()
-        return len(rows) <= MOST_CLASSES and column.is_whole and far_apart
+        return like_marks or (len(rows) <= MOST_CLASSES and far_apart)
     if column.distinct <= MOST_CLASSES:
-        return not (_starts_at_one(criterion) and (values <= column.distinct + 2).all())
+        crowded = len(values) > MOST_CLASSES and (values == 1).sum() > 0.6 * len(values)
+        return crowded or not (_starts_at_one(criterion) and (values <= column.distinct + 2).all())
     lowest = rows.group_by("school").agg(pl.col("value").min())["value"]
     from_one = 2 * (lowest == 1).sum() > len(lowest) > 1
     return column.is_whole and not from_one

@@ -15,6 +15,7 @@ from app.intake.words.spelling import some
 from app.intake.words.vocabulary import Topic
 
 _OF_PRIORITY = Topic.ID, Topic.STUDENT, Topic.SCHOOL, Topic.GROUP, Topic.RANK, Topic.CHOICE
+_MAY_BE_POINTS = "Higher numbers may be better there, as points are."
 
 
 def settle_priority(table: Table, directory: Directory) -> list[Criterion] | None:
@@ -44,6 +45,18 @@ def settle_priority(table: Table, directory: Directory) -> list[Criterion] | Non
         _ask(table, given, others, lottery[:1], bool(doubtful), stops=both or has_gaps)
         return [] if has_gaps else given
     return given or None
+
+
+def check_direction(table: Table, criterion: Criterion) -> None:
+    """Ask whether the one column of a table of priorities holds points."""
+    if may_be_points(table, criterion):
+        both = [criterion, criterion.reversed()][
+            :: -1 if is_likelier_points(table, criterion) else 1
+        ]
+        offers = [(f"The {each}", as_settings(table, [each])) for each in both]
+        text = f"Who goes first at a full school? {_MAY_BE_POINTS}"
+        place = table.grid.fault("priority", text, table.grid.header_row, criterion.first.header)
+        table.notes.ask(place, offers, table.grid.rows.head(3))
 
 
 def _is_plainly_named(criterion: Criterion) -> bool:
@@ -100,7 +113,7 @@ def _ask(
     headers = [each.first.header for each in given + others] + lottery
     text = f"Who goes first at a full school? {some(headers)} may say so."
     text += " There are both priorities and scores." * (len(given) > 1)
-    text += " Higher numbers may be better there, as points are." * doubtful
+    text += f" {_MAY_BE_POINTS}" * doubtful
     text += " Those with an empty cell will go last." * any(_has_gaps(table, c) for c in given)
     standing = ", then ".join(map(str, given))
     meanwhile = f"the {standing} goes first" if given else "the lottery alone decides"

@@ -1,5 +1,7 @@
 """With a row per choice, find what orders a student's rows."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from app.errors import quoted
@@ -29,7 +31,9 @@ def rank_column(table: Table, school: Holder) -> tuple[str, Column] | None:
             return name, max(
                 found, key=lambda c: bool(len(found) > 1 and counted_by(table, c, school))
             )
-    counting = (c for c in figures[:8] if c.is_whole and counted_by(table, c, school))
+    counting = (
+        c for c in figures[:8] if (c.is_whole or c.has_rank_words) and counted_by(table, c, school)
+    )
     return next((("rank", column) for column in counting), None)
 
 
@@ -73,9 +77,32 @@ def settle_ranks(table: Table, school: Holder) -> None:
         _ask_for_order(table, school)
 
 
+def fill_down(table: Table) -> None:
+    """A printed list names each student once, and their further choices follow with no name."""
+    cells = table.grid.cells
+    first = cells.to_series(table.columns.get("student", [0])[0])
+    if "rank" not in table or not first.has_nulls():
+        return
+    ranks = cells.to_series(table["rank"].position)
+    ranks = mapped(ranks, lambda c: float(c) if c.isdecimal() else rank_in_words(c), pl.Float64)
+    follows = (ranks.diff() > 0).fill_null(False)
+    ranked = ranks.is_not_null()
+    blank = [c for c in cells if ((c.is_null() == follows) | ~ranked).all()]
+    if follows.any() and any(column.name == first.name for column in blank):
+        filled = (column.forward_fill().zip_with(follows, column) for column in blank)
+        table.grid = replace(table.grid, cells=cells.with_columns(filled))
+        table.notes.understood.append("A row with no student goes on with the list above it.")
+
+
 def _figures(table: Table, school: Holder) -> list[Column]:
     free = [c for c in table.free("priority", "score")[:100] if c not in school]
-    return [column for column in free if column.is_numeric or column.has_rank_words]
+    return [
+        column for column in free if column.is_numeric or column.has_rank_words or _rates(column)
+    ]
+
+
+def _rates(column: Column) -> bool:
+    return column.hint.has(Topic.RATING) and column.is_scale
 
 
 def _ask_for_order(table: Table, school: Holder) -> None:

@@ -31,12 +31,14 @@ class Citations:
         cells |= {loose(column.label) for column in self._columns}
         return cells, " ".join(sorted(cells, key=len)[-300:])
 
-    def share(self, column: Column) -> float:
+    def has(self, cell: str) -> bool:
         """A name also counts inside a header or a list."""
-        whole, longest = self._text
-        keys = [loose(cell) for cell in column.cells.drop_nulls().head(2000)]
-        cited = (k in whole or (len(k) > 2 and not k.isdigit() and k in longest) for k in keys)
-        return sum(cited) / max(len(keys), 1)
+        (whole, longest), key = self._text, loose(cell)
+        return key in whole or (len(key) > 2 and not key.isdigit() and key in longest)
+
+    def share(self, column: Column) -> float:
+        cells = column.cells.drop_nulls().head(2000)
+        return sum(map(self.has, cells)) / max(len(cells), 1)
 
 
 def settle_schools(table: Table, citations: Citations) -> list[Column]:
@@ -89,6 +91,10 @@ def _find_seats(table: Table) -> None:
 def _id_columns(table: Table, citations: Citations) -> list[Column]:
     free = [c for c in table.free("school", "name")[:40] if c.cells.count() and _may_name(c)]
     cited = {column: citations.share(column) for column in free}
+    if not any(cited.values()):  # then the cells count, whatever their header
+        texts = [c for c in table.free("site", "area")[:40] if c.is_unique and not c.is_numeric]
+        cited |= {c: share for c in texts if (share := citations.share(c)) >= 0.5}
+        free = list(cited)
 
     def merit(column: Column) -> tuple[float, ...]:
         hint = column.hint

@@ -50,6 +50,17 @@ class Sources:
     def is_placed(self, name: TableName) -> bool:
         return name in self._placed
 
+    def unswap(self, has_seats: Callable[[Grid], bool]) -> None:
+        """Mend two files that were each sent under the other's name."""
+        one, other = (self._placed.get(name, []) for name in ("schools", "applications"))
+        grids = (self.grid(source, "schools") for source in (*one, *other))
+        seated = (bool(grid and has_seats(grid)) for grid in grids)
+        if len(one) == len(other) == 1 and not next(seated) and next(seated):
+            self._placed |= {"schools": other, "applications": one}
+            self._notes.literal = False
+            text = "The schools and the applications came under each other's name."
+            self._notes.warn("tables_swapped", f"{text} Each was read as what it holds.")
+
     def grids(self, name: TableName) -> dict[Source, Grid]:
         """Return all that may hold a table, read as that table."""
         pool = [each for each in self._pool if each not in self._rivals] * self._by_content

@@ -10,6 +10,7 @@ import polars as pl
 
 from app.intake.words.cells import MOMENT, is_figure, is_nothing, rank_in_words, yes_or_no
 from app.intake.words.hints import Hint, hint_of
+from app.intake.words.scales import MOST_STEPS
 
 SAMPLE = 400
 MOSTLY = 0.8
@@ -82,6 +83,11 @@ class Column:
     @cached_property
     def has_rank_words(self) -> bool:
         return self.share(lambda cell: rank_in_words(cell) is not None) >= MOSTLY
+
+    @cached_property
+    def is_scale(self) -> bool:
+        """Whether it has as few different answers as a form's scale."""
+        return 0 < len(self.answers) <= MOST_STEPS
 
     @cached_property
     def is_yes_no(self) -> bool:

@@ -49,9 +49,11 @@ def _scores(head: list[Record], known: set[str]) -> list[tuple[int, int, int]]:
     """One telling word may be chance, as a cell that says "School". Two are not."""
     distinct = {tuple(row[:_COLUMNS_WITH_HINTS]) for row in head}
     seen = Counter(cell for row in distinct for cell in enumerate(row))
+    numbered = Counter(at for at, cell in seen if NUMBERED.fullmatch(normal(cell)))
+    ranks = {at for at, count in numbered.items() if count > 1}  # "Choice 2" below "Choice 1"
     scores = []
     for i, row in enumerate(head):
-        names = {normal(cell) for cell in row[:_COLUMNS_SEARCHED]}
+        names = {normal(c) for at, c in enumerate(row[:_COLUMNS_SEARCHED]) if at not in ranks}
         own = len((names | {found[1] for found in map(NUMBERED.fullmatch, names) if found}) & known)
         cells = enumerate(row[: _COLUMNS_WITH_HINTS * (i < _ROWS_WITH_HINTS)])
         telling = {_topics(cell) for at, cell in cells if seen[at, cell] == 1} - {frozenset()}

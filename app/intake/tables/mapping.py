@@ -117,9 +117,12 @@ class Mapping:
         for column in COLUMNS[self.name]:
             own_id = ["id"] if column == COLUMNS[self.name][0] != "tag" else []
             spellings |= dict.fromkeys([*ALIASES.get(column, []), *own_id], column)
+        if "current_school" not in map(str.lower, self.grid.headers):
+            spellings.pop("currentschool", None)  # a form's "Current school" promises no place
         for header, column in spellings.items():
             if self.is_open(column) and header in self._positions and self._goes_by_name(column):
-                if len(self._positions[header]) > 1 and column in _UNASKED:
+                is_choice = (self.name, column) == ("applications", "school")
+                if len(self._positions[header]) > 1 and (column in _UNASKED or is_choice):
                     continue
                 if set(self._positions[header]) - taken:
                     position = self._find(header)

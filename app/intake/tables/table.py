@@ -21,6 +21,8 @@ from app.schemas.instances import Layout, TableName, UploadSettings
 Detail = Callable[[int], str] | str
 Bounds = tuple[float, float]
 
+ANY_NUMBER = -LARGEST_NUMBER, LARGEST_NUMBER
+
 
 class Table(Mapping):
     def __init__(self, name: TableName, grid: Grid, settings: UploadSettings, notes: Notes) -> None:
@@ -86,7 +88,7 @@ class Table(Mapping):
     def number(
         self,
         position: int,
-        bounds: Bounds = (-LARGEST_NUMBER, LARGEST_NUMBER),
+        bounds: Bounds = ANY_NUMBER,
         whole: bool = False,
         required: bool = False,
         cells: pl.Series | None = None,

@@ -7,7 +7,7 @@ from app.intake.words.spelling import folded, loose
 from app.intake.words.vocabulary import Topic
 
 _NOTHING = re.compile(
-    r"|na|nan|null|none|nil|no|non|nao|nd|nr|blank|empty|\?+|ningun[oa]?|aucune?|neant|nenhuma?"
+    r"|\\n|na|nan|null|none|nil|no|non|nao|nd|nr|blank|empty|\?+|ningun[oa]?|aucune?|neant|nenhuma?"
     r"|(no|none|not|sin|sans|pasde|sem|nao|non|ningun[ao]?|aucune?|nenhuma?)"
     r"(other|more|further|second|third|\d+(nd|rd|th))?"
     r"(choice|preference|school|place|offer|answer|applicable|ranked|selected|interested|listed"
@@ -15,8 +15,9 @@ _NOTHING = re.compile(
     r"|classe|affecte|opcao|seaplica)s?|un(ranked|assigned|placed|matched|known)"
     r"|notsure|dontknow|(please)?(select|choose)(one)?|seleccione|selecione|choisir"
 )
-_YES = {"yes", "y", "true", "t", "x", "✓", "✔", "si", "s", "verdadero", "oui", "o", "vrai", "sim"}
-_NO = {"no", "n", "false", "f", "falso", "non", "faux", "nao"}
+_YES = {"yes", "y", "true", "t", "si", "s", "verdadero", "oui", "o", "vrai", "sim", "verdadeiro"}
+_YES |= {"checked", *"x✓✔☑☒✅"}
+_NO = {"no", "n", "false", "f", "falso", "non", "faux", "nao", "unchecked", "☐"}
 _FIGURE = re.compile(r"\x01?[-+−]?\d*[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?")
 
 MOMENT = r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}($|[ T,])"
@@ -26,7 +27,11 @@ TOTAL = (
     r"|^(count|average|recuento|promedio|moyenne|contagem):?$"
     r"|^(sub-?)?total(e?s)?( ?[:(=]| (\d|of |des? |n[ou]|seats|places|schools|students|appl|resp))"
 )
-SUM = r"(?i)^(suma?|summe|somme|soma):?$"  # but a child may be called Suma
+# These mark a total only where the figures add up, since they may be names too.
+SUM = (
+    r"(?i)^(suma?|summe|somme|soma|ensemble|overall|all( schools)?"
+    r"|(tod[ao]s|tous|toutes)( (l[aoe]s|[ao]s) \w+)?):?$"
+)
 NOTE = TOTAL + (
     r"|^[*#=_\-–—©]{2}|^[*©]|^\W+$|^# |^[^\d:]+: |\b(end of|fin (de|del|du)|fim d[eoa]) "
     r"(the )?(report|list|file|data|export|informe|listado|reporte|rapport|fichier|relat|lista)"
@@ -46,8 +51,8 @@ def is_figure(cell: str) -> bool:
 
 
 def yes_or_no(cell: str) -> bool | None:
-    word = folded(cell).strip(" .")
-    if word in _YES or word == "verdadeiro" or re.match(r"(yes|si|oui|sim)\s*[,(:–-]", word):
+    word = folded(cell).strip(" .\ufe0f")
+    if word in _YES or re.match(r"(yes|si|oui|sim)\s*[,(:–-]", word):
         return True
     return (
         False
@@ -58,7 +63,7 @@ def yes_or_no(cell: str) -> bool | None:
 
 def rank_in_words(cell: str) -> int | None:
     """Read "1st", "Second choice", "Opción 3" or "1 (most wanted)"."""
-    if is_figure(cell) or re.match(MOMENT, cell):
+    if is_figure(cell) or re.match(rf"{MOMENT}|[A-Za-z]\d", cell):  # "s1" is an id
         return None
     if explained := re.match(r"(\d{1,3})\s*[(=–-]\s*[^\d\s]", cell):
         return int(explained[1])

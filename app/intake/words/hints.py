@@ -14,6 +14,8 @@ for _topic, _words in WORDS.items():
 _ENDING = r"(?:st|nd|rd|th|[i]?eme|ere?|era|re|[rdtmvn]?[ao]|e)"
 _TOKEN = re.compile(rf"(\d{{1,4}})(?!\d)(\.?{_ENDING}(?![a-z])|°)?|\d+|([^\W\d_]+)")
 
+_ROMAN = "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x"
+
 
 @dataclass(frozen=True)
 class Hint:
@@ -21,6 +23,7 @@ class Hint:
     number: int | None  # as in "Choice #2", "2nd choice" or "Segunda opción"
     plain: bool  # it has no word that we do not know
     stem: str  # its words, less the numbers
+    text: str
 
     def has(self, *topics: Topic) -> bool:
         return not self.topics.isdisjoint(topics)
@@ -43,6 +46,8 @@ def hint_of(header: str) -> Hint:
             numbers.append((2 if ending else after_choice, int(digits)))
         elif word in ORDINALS:
             numbers.append((2 if word not in ("one", "top") else 0, ORDINALS[word]))
+        elif word in _ROMAN and _numbers_by_letters(words, spaced):
+            numbers.append((1, _ROMAN.index(word) + 1))
         elif word:
             words.append(word)
     found = [_topics(word) for word in words]
@@ -51,7 +56,14 @@ def hint_of(header: str) -> Hint:
         number=max(reversed(numbers), key=lambda each: each[0])[1] if numbers else None,
         plain=None not in found,
         stem=" ".join(words),
+        text=header,
     )
+
+
+def _numbers_by_letters(before: list[str], header: str) -> bool:
+    """Only as in "Choice II", since I and X are words and names too."""
+    after_choice = bool(before) and Topic.CHOICE in (_topics(before[-1]) or ())
+    return after_choice and bool(re.search(r"\b[IVX]+$", header))
 
 
 def _topics(word: str) -> frozenset[Topic] | None:

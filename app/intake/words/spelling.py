@@ -31,9 +31,14 @@ def loose(school: str) -> str:
 
 
 def loose_ids(ids: pl.Series) -> pl.Series:
-    """The same for people, whose dots and hyphens count: they tell two addresses apart."""
+    """The same for people. Dots and hyphens tell two addresses apart, and 1-11 from 11-1."""
     if ids.str.contains(r"[^\x00-\x7f]").any():
         ids = ids.str.normalize("NFKD").str.replace_all(_ACCENTS, "")
+    if ids.str.contains(r"[,.\-]").any():
+        ids = ids.str.replace(r"^([\p{L} '’-]+), *([\p{L} '’-]+)$", "$2 $1")  # the surname first
+        is_long_number = ids.str.contains(r"^\d{1,3}(\.?\d{3}){2,3}-(\d{1,2}|[kK])$")
+        is_name = ~ids.str.contains(r"[@\d]")
+        ids = ids.str.replace_all(r"[.\-]", "").zip_with(is_long_number | is_name, ids)
     return (
         ids.str.to_lowercase()
         .str.replace_all(r"[\s'’\x01]+", "")

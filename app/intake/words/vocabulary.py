@@ -26,6 +26,7 @@ class Topic(Enum):
     DISTANCE = auto()
     LOTTERY = auto()
     CLAIM = auto()  # a ground for priority
+    AGAINST = auto()  # a yes counts against the student
     CURRENT = auto()
     FORMER = auto()
     ASSIGNED = auto()
@@ -47,9 +48,9 @@ WORDS = {
         " osis sid ssid nia"
     ),
     Topic.SCHOOL: (
-        "school sch academy college centre center institution project nursery escuela colegio"
-        " centro establecimiento liceo ecole etablissement lycee escola estabelecimento unidade"
-        " creche rbd dbn urn uai rne inep cct cue nces dfe laestab"
+        "school sch establishment academy college centre center institution project nursery"
+        " escuela colegio centro establecimiento liceo ecole etablissement lycee escola"
+        " estabelecimento unidade creche rbd dbn urn uai rne inep cct cue nces dfe laestab"
     ),
     Topic.PROGRAMME: (
         "program programme course track grade level stream programa curso nivel grado jornada"
@@ -87,7 +88,7 @@ WORDS = {
     Topic.TOTAL: "total totale totai max maximum maxima maximo published planned",
     Topic.CHOICE: (
         "choice preference pref preferred pick option wish opcion opcione preferencia eleccion"
-        " choix voeu voeux souhait opcao opcoe escolha"
+        " favourite favorite favorita favorito choix voeu voeux souhait opcao opcoe escolha"
     ),
     Topic.RANK: (
         "rank ranking ranked order position orden ordene ordena posicion rang ordre classement"
@@ -104,9 +105,9 @@ WORDS = {
     ),
     Topic.POINTS: (
         "score point pts gpa merit exam mark puntaje punto puntuacion baremo nota promedio bareme"
-        " moyenne note ponto pontuacao"
+        " moyenne note ponto pontuacao bonus test average prueba examen"
     ),
-    Topic.DISTANCE: "distance dist km mile metre meter distancia",
+    Topic.DISTANCE: "distance dist km mile metre meter travel walking distancia trayecto trajet",
     Topic.LOTTERY: (
         "lottery random tiebreak tiebreaker tie breaker draw ballot loteria sorteo aleatorio"
         " desempate loterie tirage sort aleatoire sorteio"
@@ -116,8 +117,9 @@ WORDS = {
         " feeder looked lac foster ehcp sen send iep disability medical faith baptised baptized"
         " income premium fsm ctip alumni military hermano hermana funcionario exalumno prioritario"
         " zona discapacidad vulnerable numerosa fratrie frere soeur boursier secteur handicap"
-        " prioritaire irmao irma deficiencia bolsa renda"
+        " twin meal prioritaire irmao irma deficiencia bolsa renda"
     ),
+    Topic.AGAINST: "out outside late non fuera tardia hors retard fora atrasada",
     Topic.CURRENT: "current currently present actual actuel actuelle atual",
     Topic.FORMER: (
         "previous prior former home nearest closest local enrolled attend attending attended"
