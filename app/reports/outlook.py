@@ -70,10 +70,7 @@ def outlook_of(foreseen: Foreseen, evaluation: Evaluation | None) -> Outlook | N
 
 def scale(outlook: Outlook, evaluation: Evaluation, name: str) -> float:
     """Return the factor that makes the evaluation's parts of a count add up to the outlook's."""
-    levels = {
-        "baseline_unassigned": evaluation.baseline.unassigned,
-        "unassigned": evaluation.planned.unassigned,
-    }
+    levels = {"baseline_unassigned": evaluation.baseline.unassigned}
     simulated: float = (levels.get(name) or getattr(evaluation, name)).mean
     expected: float = getattr(outlook, name).value
     return expected / simulated if simulated > 0 else 1.0

@@ -5,13 +5,18 @@ from typing import Any
 
 import xlsxwriter
 
-from app.reports.columns import Column
+from app.reports.columns import Cell, Column
 
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#EEF4FB", "text_wrap": True, "valign": "bottom"}
 _PROSE = {"text_wrap": True, "valign": "top"}
 _WIDEST = 100  # characters
 _LONGEST_NAME = 31  # of a sheet, in Excel
 _LINE = 15  # points
+
+
+def _length(cell: Cell) -> int:
+    """A number that is wider than its column would show as ###."""
+    return len(f"{cell:,.2f}" if isinstance(cell, int | float) else str(cell or ""))
 
 
 class Book:
@@ -30,11 +35,12 @@ class Book:
 
     def table(self, name: str, columns: list[Column]) -> None:
         sheet = self._sheet(name)
+        sheet.set_landscape()
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(columns[0].cells), len(columns) - 1)
         for position, column in enumerate(columns):
-            longest = max((len(cell) for cell in column.cells if isinstance(cell, str)), default=0)
+            longest = max(map(_length, column.cells), default=0)
             width = min(max(longest + 2, min(len(column.header) + 4, 20), 12), _WIDEST)
             # As text, a column keeps the zeros of an id that is typed into it.
             style = _PROSE if longest > _WIDEST else {} if column.spell else {"num_format": "@"}
@@ -68,13 +74,15 @@ class Book:
 
     def _sheet(self, name: str) -> Any:
         sheet = self._book.add_worksheet(name[:_LONGEST_NAME])
-        sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
         return sheet
 
     def _write(self, sheet: Any, top: int, columns: list[Column]) -> None:
         for position, column in enumerate(columns):
-            header = self._format(**_HEADER, align="center" if column.spell else "left")
+            # A table from the first row has filters, whose buttons would cover a header's end.
+            right = {"align": "right", "indent": 0 if top else 2}
+            header = self._format(**_HEADER, **(right if column.spell else {}))
             sheet.write_string(top, position, column.header, header)
             style = self._format(num_format=column.excel_format)
             whole = self._format(num_format="#,##0") if column.excel_format == "General" else style

@@ -7,7 +7,7 @@ from app.reports.compose import compose
 from app.reports.content import Map, Spot
 from app.reports.maps import map_shapes
 from app.reports.workbook import report_xlsx
-from tests.reports.examples import EVERY_KIND, SCHOOLS, finished, page, plan
+from tests.reports.examples import EVERY_KIND, SCHOOLS, finished, page, plan, sweep
 from tests.support.report_reader import sheet_rows, workbook
 
 
@@ -34,6 +34,12 @@ def test_the_parts_add_up_to_the_forecast_in_whole_children():
     assert column(report, "By area", "Get a place") == ["120", "0"]
     assert column(report, "By tag", "Get a place") == ["12"]
     assert column(report, "Schools that lose children", "School") == ["Damson"]
+
+
+def test_in_each_area_as_many_fewer_have_no_place_as_get_one():
+    for row in sheet_rows(workbook(report_xlsx(finished(plan())))["By area"]):
+        fall = row["No place, without the plan"] - row["No place, with the plan"]
+        assert fall * row["Children"] == pytest.approx(row["Get a place"])
 
 
 def test_sites_and_reserves_are_added_up():
@@ -87,6 +93,12 @@ def test_every_table_of_the_workbook_has_a_filter_and_no_empty_column(kind, fore
     for sheet in tables:
         assert sheet.auto_filter.ref == sheet.dimensions
         assert all(any(c.value is not None for c in cells[1:]) for cells in sheet.columns)
+
+
+def test_a_column_is_wide_enough_for_its_sums():
+    sheet = workbook(report_xlsx(sweep(10**9)))["What each budget buys"]
+    assert sheet["B1"].value == "Spent"
+    assert sheet.column_dimensions["B"].width > len(f"{sheet['B2'].value:,}") > 12
 
 
 def test_the_workbook_has_its_summary_in_cells_and_every_school():

@@ -74,10 +74,13 @@ def _segments(
         factor = scale(outlook, evaluation, name)
         return [factor * getattr(part, name).mean for _, part in named]
 
-    def share(name: str) -> list[float | None]:
-        shares = map(columns.ratio, scaled(name), sizes)
-        return [each and min(each, 1) for each in shares]
+    def share(counts: list[float]) -> list[float | None]:
+        return [each and min(each, 1) for each in map(columns.ratio, counts, sizes)]
 
+    # Scaled on its own, the count with the plan would rise in a part that the plan leaves alone.
+    before, entering = scaled("baseline_unassigned"), scaled("entering")
+    losing = (p.unassigned.mean - p.baseline_unassigned.mean + p.entering.mean for _, p in named)
+    after = [max(n - got + lost, 0) for n, got, lost in zip(before, entering, losing, strict=True)]
     sizes, worse_off = [part.students for _, part in named], scaled("worse_off")
     notes = {
         "group": "Those who move up would have had a place anyway.",
@@ -90,11 +93,11 @@ def _segments(
         [
             columns.text(kind.capitalize(), (name for name, _ in named)),
             columns.whole("Children", sizes),
-            columns.whole("Get a place", scaled("entering")),
+            columns.whole("Get a place", entering),
             columns.whole("Move up", scaled("improving")),
             *([columns.whole("Worse off", worse_off)] if any(map(round, worse_off)) else []),
-            columns.share("No place, without the plan", share("baseline_unassigned")),
-            columns.share("No place, with the plan", share("unassigned")),
+            columns.share("No place, without the plan", share(before)),
+            columns.share("No place, with the plan", share(after)),
         ],
         most_rows=15,
         minor=True,
