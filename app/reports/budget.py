@@ -30,8 +30,12 @@ def amount(value: float, unit: Unit) -> str:
 
 
 def round_sum(effect_per_unit: float, largest_budget: float, unit: Unit) -> float:
-    """Return the smallest power of ten that buys several children's worth, within the budget."""
+    """Return the smallest power of ten that buys enough to show in whole children.
+
+    It stays within the budget. A class is the natural step, so fewer children are enough there.
+    """
+    enough = 5 if unit == "classes" else 10
     power = math.floor(math.log10(largest_budget)) if largest_budget > 0 else 0
     if effect_per_unit > 0:
-        power = min(power, math.ceil(math.log10(5 / effect_per_unit)))
+        power = min(power, math.ceil(math.log10(enough / effect_per_unit)))
     return 10.0 ** (power if unit == "money" else max(power, 0))

@@ -10,6 +10,7 @@ from app.reports.maps import map_shapes
 
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _LONGEST_WORD = 18  # that a table keeps on one line
+_TAIL_ROWS = 6
 
 _templates = Environment(
     loader=PackageLoader("app.reports"),
@@ -34,7 +35,17 @@ def _least_width(section: Section) -> float:
     return round(0.56 * letters + len(section.page_columns), 1)
 
 
+def _start_of_tail(appendix: list[Section]) -> int:
+    """Return the first section that is printed with the last, so that no page holds that alone."""
+    start, rows = len(appendix) - 1, 0
+    while start and rows < _TAIL_ROWS:
+        start -= 1
+        rows += appendix[start].page_rows
+    return start
+
+
 _templates.filters |= {
+    "start_of_tail": _start_of_tail,
     "whole": words.whole,
     "curve_shapes": curve_shapes,
     "map_shapes": map_shapes,

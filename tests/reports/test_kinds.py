@@ -33,7 +33,11 @@ def test_a_terminal_gets_the_sentences_of_page_one(kind):
 
 @pytest.mark.parametrize(
     ("unit_cost", "step", "placed", "gains"),
-    [(250_000, "100,000", ["12", "6"], ["48", "24"]), (1, "class", ["30", "15"], ["120", "60"])],
+    [
+        (250_000, "100,000", ["12", "6"], ["48", "24"]),
+        (500_000, "1,000,000", ["60", "30"], ["240", "120"]),
+        (1, "class", ["30", "15"], ["120", "60"]),
+    ],
 )
 def test_a_sweep_counts_per_round_sum_or_per_class(unit_cost, step, placed, gains):
     page = read(examples.sweep(unit_cost))

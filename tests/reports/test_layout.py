@@ -76,5 +76,6 @@ def test_in_print_page_one_stands_alone_and_every_page_is_numbered_and_used(repo
     for number, text in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in text
         assert len(text.splitlines()) > 10
+    assert "\nSettings\n" in pages[-1]  # whole, and after something else
     second = report.locator(".details h2").first.inner_text()
     assert second in pages[1].splitlines()[:2]

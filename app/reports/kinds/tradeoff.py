@@ -51,8 +51,9 @@ def summary(case: Case, result: TradeoffResult) -> Summary:
     answer = []
     if placed := [plan.outlook.placed.value for plan in plans if plan.outlook]:
         answer.append(
-            f"The plan made for the best ranks places {words.about_more_children(placed[0])}."
-            f" The one made to place the most children places about {words.more(placed[-1])}."
+            "Against no new seats, the plan with the best ranks places"
+            f" {words.about_more_children(placed[0])}, and the plan made to place the most, about"
+            f" {words.more(placed[-1])}."
         )
     if places[0] and places[0] >= _NEARLY_ALL:
         answer.append("So there is little to trade: the best ranks cost hardly any places.")
