@@ -88,6 +88,7 @@ def test_from_an_awkward_file_through_an_edit_to_the_report(user, page, embedded
     assert edited["request"]["plans"] == {"Original": original, "Edited": {"S07": 3}}
     page.reload()
     expect(user.row("Plans side by side", "Cost")).to_have_text(["4 classes", "1 class"])
+    user.sees("It costs less, by 3 classes.")
     user.finds_it_accessible()
     report = user.download("Download the report")
     assert report == embedded.get(edited["links"]["report_html"]).content

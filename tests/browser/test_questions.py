@@ -6,7 +6,8 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.user import VILLAGE
-from tests.support.instances import ENDLESS, GENERATED
+from tests.support.instances import ENDLESS, GENERATED, one_choice
+from tests.support.report_reader import Page
 
 
 def seats(api, job):
@@ -92,6 +93,18 @@ def test_pinned_schools_stay_while_the_rest_is_planned_again(user, embedded):
     assert len(user.starts("Test them on the same years")["request"]["plans"]) == 2
 
 
+def test_in_a_whole_country_an_edit_gets_a_quick_estimate(user, page, embedded):
+    # Sixty children want A and no other school, so each seat there places one.
+    instance_id = embedded.store(one_choice([1], [60]))
+    job = embedded.submit(instance_id=instance_id, budget=5, drift=0, scenarios=3)
+    instance = embedded.get(f"/v1/instances/{instance_id}").json() | {"students": 200_000}
+    page.route(f"**/v1/instances/{instance_id}", lambda route: route.fulfill(json=instance))
+    user.open(f"/run/{job}")
+    user.enter({"Extra seats at A": 2})
+    user.sees("This is a quick estimate")
+    expect(user.row("The edit beside the original", "More children")).to_have_text(["5", "2"])
+
+
 def test_each_other_question_gets_its_answer(user, page, embedded):
     this_year = embedded.store(VILLAGE)
     embedded.store(VILLAGE | {"name": f"After {this_year}"})
@@ -110,8 +123,13 @@ def test_each_other_question_gets_its_answer(user, page, embedded):
     user.sees("the cheapest plan found")
 
     ask("What would different budgets buy?")
+    user.enter({"Budget 1": 500_000_000_000})
+    assert user.field("Budget 1").evaluate("field => field.scrollWidth <= field.clientWidth")
     user.enter({"Budget 1": 3, "Budget 2": 1})
-    user.starts("Make the plans")
+    sweep = user.starts("Make the plans")
+    reported = Page(embedded.get(sweep["links"]["report_html"]).text).table("What each budget buys")
+    for name, row in zip(("1 seat", "3 seats"), reported, strict=True):
+        expect(user.row("Plans", name).last).to_have_text(row["Placed per further seat"])
     user.finds_it_accessible()
     user.click("1 seat")
     user.is_at("Add 1 seat at")

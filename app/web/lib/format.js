@@ -7,6 +7,8 @@ export const GOALS = {
   true_rank: "Best true ranks",
 };
 export const BEHAVIORS = { um: "Truthful", ieum: "Cautious", ceum: "Calculating" };
+export const studyLabel = (model, training) =>
+  `For ${BEHAVIORS[model].toLowerCase()} families${training === "average" ? ", on one average year" : ""}`;
 export const KINDS = {
   plan: "Plan",
   match: "Admissions replayed",

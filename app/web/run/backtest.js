@@ -30,7 +30,7 @@ function changes(data, { growth, growth_by_area: byArea, drift, appeared, vanish
       "p.aside",
       `The next year had ${percent(Math.abs(growth))} ${growth < 0 ? "fewer" : "more"} children. `,
       drift !== null &&
-        `Schools’ popularity moved by ${amount(drift)}, which you can enter as the drift of later plans.`,
+        `Beyond chance, schools’ popularity drifted by ${whole(100 * drift)}%. For later plans, you can enter ${amount(drift)} as the drift.`,
     ),
     h(
       "div.more",

@@ -61,7 +61,7 @@ function answer(data, job, result, plans, plan, signal) {
     const opening = result.actual ? backtest(data, result) : planFigures(plan);
     return [opening, notes, editor(data, plan, signal), whyNot(data, plan)];
   }
-  if (job.kind === "evaluate") return [verdicts(result), sideBySide(data, plans, notes)];
+  if (job.kind === "evaluate") return [verdicts(result, plans), sideBySide(data, plans, notes)];
   return series(data, job, result, plans, notes);
 }
 

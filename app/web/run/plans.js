@@ -1,7 +1,7 @@
 // The plans of any kind of run, in one shape, so that each can be shown, edited and compared.
 
 import { unitOf } from "../ask/units.js";
-import { BEHAVIORS, GOALS, KINDS, amount, cost, counted, whole } from "../lib/format.js";
+import { GOALS, KINDS, amount, cost, counted, studyLabel, whole } from "../lib/format.js";
 
 const CONDITIONS = [
   "instance_id",
@@ -66,12 +66,9 @@ function entries(job, result, unit) {
     case "tradeoff":
       return points.map((point, i) => {
         const { objective } = point;
-        return [
-          String(i + 1),
-          `${i + 1}. ${objective.unassigned_cost ? "A balance" : goalName(objective)}`,
-          point,
-          { objective },
-        ];
+        const end = (i === 0 && GOALS.rank) || (i === points.length - 1 && GOALS.places);
+        const label = points.length > 1 ? `${i + 1}. ${end || "In between"}` : "The plan found";
+        return [String(i + 1), label, point, { objective }];
       });
     case "evaluate":
       return Object.entries(result.evaluations).map(([name, plan]) => [
@@ -91,10 +88,9 @@ function entries(job, result, unit) {
             evaluation: isRobust ? result.robust_evaluation : evaluations[model],
             forecast: isRobust ? result.forecast : null,
           };
-          const label = `For ${BEHAVIORS[model].toLowerCase()} families${training === "average" ? ", on one average year" : ""}`;
           return [
             `${model}/${training}`,
-            label,
+            studyLabel(model, training),
             { ...found, isRobust },
             { training, behavior: { ...job.request.behavior, model } },
           ];

@@ -8,7 +8,7 @@ import { NO_FORECAST, figuresOf } from "./plans.js";
 import { effectInWords } from "./summary.js";
 
 const RANGES =
-  "Figures are for next year, in whole children. Small ones give the range in 8 years of 10.";
+  "About so many children next year. Under each figure stands its range in 8 years of 10.";
 const MOST_VERDICTS = 6;
 const MOST_WITH_BARS = 3;
 
@@ -91,7 +91,13 @@ export function sideBySide(data, plans, notes, moreRows = []) {
 }
 
 // For an `evaluate` run, whose plans met the same simulated years: each against the first.
-export function verdicts({ differences }) {
+export function verdicts({ differences }, plans) {
+  const dearer = (first, second) => {
+    const [a, b] = [first, second].map((key) => plans.find((plan) => plan.key === key));
+    const more = b.spent - a.spent;
+    const way = more > 0 ? "more" : "less";
+    return Math.abs(more) > 0.005 && `It costs ${way}, by ${cost(Math.abs(more), a.unit)}. `;
+  };
   const lines = differences
     .filter((each) => each.forecast && each.plan === differences[0].plan)
     .slice(0, MOST_VERDICTS);
@@ -102,37 +108,46 @@ export function verdicts({ differences }) {
         "b",
         `Compared with “${plan}”, “${other}” ${effectInWords(-placed.expected, -first.expected)}. `,
       ),
+      dearer(plan, other),
       `The difference in children placed is ${span({ low: -placed.high, high: -placed.low }, signed)}, in 8 years of 10.`,
     ),
   );
 }
 
-// What each step of a sweep adds, per seat, per class or per round sum of money.
+// What each step of a sweep adds, per class or per round sum. The report chooses the same sum.
 function marginalColumn(plans) {
-  const step = (plan) => {
-    const before = plans[plans.indexOf(plan) - 1];
-    const placed = (each) => (each ? figuresOf(each)?.placed.expected : 0);
-    return [placed(plan) - placed(before), plan.spent - (before?.spent ?? 0)];
-  };
-  const { unit, spent } = plans.at(-1);
-  const per =
-    unit === "classes"
-      ? 1
-      : 10 ** Math.max(unit === "seats" ? 1 : 0, Math.floor(Math.log10(Math.max(spent, 1) / 2)));
+  const placed = (plan) => (plan ? figuresOf(plan)?.placed.expected : 0);
+  const rates = plans.map((plan, i) => {
+    const price = plan.spent - (plans[i - 1]?.spent ?? 0);
+    const isKnown = price > 0 && (i > 0 || plan.marginal_gain);
+    return isKnown ? (placed(plan) - placed(plans[i - 1])) / price : NaN;
+  });
+  const { unit, budget } = plans.at(-1);
+  const enough = unit === "classes" ? 5 : 10;
+  const power = Math.min(
+    Math.floor(Math.log10(budget || 1)),
+    Math.ceil(Math.log10(enough / largest(rates.filter(Number.isFinite)))),
+  );
+  const per = 10 ** (unit === "money" ? power : Math.max(power, 0));
   const cell = (plan) => {
-    const [more, price] = step(plan);
-    return price > 0 && !Number.isNaN(more) ? whole((more * per) / price) : "";
+    const rate = rates[plans.indexOf(plan)];
+    return Number.isFinite(rate) ? whole(per * rate) : "";
   };
-  return {
-    title: `Placed per further ${unit === "classes" ? "class" : cost(per, unit)}`,
-    minor: true,
-    cell,
-  };
+  const step = cost(per, unit).replace(/^1 /, "");
+  return { title: `Placed per further ${step}`, minor: true, cell };
+}
+
+// Without it, a trade-off's first plans would seem to bring nothing for the places that they cost.
+function rankColumn(plans) {
+  const gain = (plan) => plan.forecast?.gain.expected ?? plan.evaluation?.gain.mean ?? 0;
+  const best = largest(plans.map(gain));
+  const cell = (plan) => `${whole((100 * gain(plan)) / best)}%`;
+  return best > 0 && { title: "Share of best gain in rank", cell };
 }
 
 export function seriesTable(job, result, plans, lastColumn) {
   const mark = (plan) =>
-    (plan.isRobust && "Safest") || (plan.key === String(result.balanced) && "Best of both");
+    (plan.isRobust && "Safest") || (plan.key === String(result.balanced) && "Balanced");
   const name = (plan) => [
     link(plan.address, plan.label),
     mark(plan) && h("span.badge", mark(plan)),
@@ -145,6 +160,7 @@ export function seriesTable(job, result, plans, lastColumn) {
       ? [{ title: "Schools changed", value: (plan) => plan.seats.size }]
       : gainColumns(plans, !lastColumn)),
     job.kind === "sweep" && marginalColumn(plans),
+    job.kind === "tradeoff" && rankColumn(plans),
     lastColumn,
   ];
   return plainTable("Plans", columns, plans);
