@@ -141,7 +141,10 @@ function marginalColumn(plans) {
 function rankColumn(plans) {
   const gain = (plan) => plan.forecast?.gain.expected ?? plan.evaluation?.gain.mean ?? 0;
   const best = largest(plans.map(gain));
-  const cell = (plan) => `${whole((100 * gain(plan)) / best)}%`;
+  const cell = (plan) => {
+    const share = (100 * gain(plan)) / best;
+    return share >= 99.5 && gain(plan) < best ? "over 99%" : `${whole(share)}%`;
+  };
   return best > 0 && { title: "Share of best gain in rank", cell };
 }
 

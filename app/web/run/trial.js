@@ -45,7 +45,7 @@ async function evaluated(request, signal) {
   }
 }
 
-// The original keeps the figure of its own run, which differs a little from its figure in the trial.
+// The original keeps the figure of its own run, which differs a little from that in the trial.
 // The edit gets that difference as far as it keeps the original's effect, so no seats give 0.
 function aligned(own, original, edited) {
   const share = original ? Math.min(Math.max(edited / original, 0), 1) : 1;
