@@ -49,6 +49,7 @@ HEADERS = [
 ]
 WIDE = {header: f"{header}\n{ROWS}" for header in HEADERS}
 OTHERS = {
+    "a grid before the students": "Rank [410],Rank [520],Rank [630],Pupil\n1,2,3,a\n2,1,,b\n,,1,c",
     "roman numerals": "Alumno,Opción II,Opción I,Opción III\na,520,410,630\nb,410,520,\nc,,630,",
     "choices down the side": ",Ann,Bo,Cy\n1st choice,410,520,630\n2nd choice,520,410,\n3rd choice,630,,",
     "ids like ranks": "Pupil,Q1,Q2,Q3\ns1,410,520,630\ns2,520,410,\ns3,630,,",

@@ -42,6 +42,15 @@ def test_the_schools_are_the_column_that_the_lists_cite(header):
     assert lists(read(files)[0]) == [["Oak"]]
 
 
+@pytest.mark.parametrize(
+    ("header", "first", "school"), [("Code", 1, "2"), ("Ref", 101, "102"), ("No.", 1, "Oak")]
+)
+def test_codes_that_count_up_are_ids_but_the_rows_numbers_are_not(header, first, school):
+    schools = f"{header},School Name,Seats\n{first},Elm,1\n{first + 1},Oak,1"
+    instance, _ = read({"schools": schools, "applications": "student,choice 1\na,Oak"})
+    assert lists(instance) == [[school]]
+
+
 def test_two_files_sent_under_each_others_name():
     instance, warnings = read({"applications": SCHOOLS, "schools": f"Pupil,1,2,3\n{ROWS}"})
     assert (lists(instance), "each other's name" in warnings) == (LISTS, True)

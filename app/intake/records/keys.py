@@ -61,7 +61,7 @@ def _schools_of(criteria: list[Criterion], directory: Directory) -> dict[Column,
     """Columns such as "Distance to Elm" and "Distance to Oak" each hold at one school."""
     columns = [c.first for c in criteria if None in c.columns]
     found: dict[Column, str | None] = {}
-    while len(headed := headed_columns(columns, directory)[1]) > 1:
+    while columns[1:] and len(headed := headed_columns(columns, directory)[1]) > 1:
         # The 2 of "Criterion 2" is no school, even where one has that number.
         found |= {c: directory.heading(s) for c, s in headed.items() if len(s) > 2}
         columns = [column for column in columns if column not in headed]

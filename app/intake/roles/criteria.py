@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from app.errors import quoted
 from app.intake.roles.directory import Directory
-from app.intake.tables.column import MOSTLY, Column
+from app.intake.tables.column import Column
 from app.intake.tables.table import Table
-from app.intake.words.cells import yes_or_no
+from app.intake.words.cells import is_figure, yes_or_no
 from app.intake.words.scales import figure_of
 from app.intake.words.vocabulary import Topic
 
@@ -99,7 +99,7 @@ def _kind(table: Table, directory: Directory, column: Column) -> Kind | None:
     has_figures = column.share(lambda cell: any(map(str.isdigit, cell))) > 0.5
     if hint.has(Topic.DISTANCE) and has_figures:
         return "distance"
-    if hint.has(Topic.POINTS) and (column.is_numeric or column.share(figure_of) >= MOSTLY):
+    if hint.has(Topic.POINTS) and column.share(lambda c: is_figure(c) or figure_of(c)) > 0.5:
         return "tier" if hint.has(Topic.RANK) else "points"
     if hint.has(Topic.PRIORITY) and (has_figures or column.distinct <= MOST_CLASSES):
         return "tier"

@@ -62,7 +62,7 @@ def headed_columns(
     for column in columns:
         if directory.heading(column.label):
             groups["", ""][column] = column.label
-        elif not bare and (parts := _school_in(column.label, directory)):
+        elif not bare and (parts := school_in(column.label, directory)):
             groups[parts[0], parts[2]][column] = parts[1]
     usable = [
         (frame, found)
@@ -94,7 +94,7 @@ def _may_be_a_school(column: Column) -> bool:
     )
 
 
-def _school_in(label: str, directory: Directory) -> tuple[str, str, str] | None:
+def school_in(label: str, directory: Directory) -> tuple[str, str, str] | None:
     """Return what stands before the school, the school, and what stands after it."""
     if (marked := _BRACKETED.fullmatch(label[:1000])) and (
         directory.find(marked[2]) or directory.near(marked[2], misprints=True)

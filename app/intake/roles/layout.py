@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from app.intake.roles.choices import choice_holders, is_numbered_choice
 from app.intake.roles.directory import Directory
-from app.intake.roles.holders import Holder, headed_columns, holder, sampled
+from app.intake.roles.holders import Holder, headed_columns, holder, sampled, school_in
 from app.intake.roles.lists import separator_of
 from app.intake.roles.ranks import counted_by, rank_column
 from app.intake.tables.column import Column
@@ -73,7 +73,7 @@ def _by_names(table: Table, directory: Directory) -> Reading | None:
         columns = [c for c in table.free("choice") if not c.hint.has(Topic.PRIORITY)]
         found = choice_holders(table, directory, columns)
         return Reading("row_per_student", found, literal="school" not in table)
-    columns = _heads(table)
+    columns = _heads(table, directory)
     if any(directory.heading(column.label) for column in columns):
         question, headed = headed_columns(columns, directory, bare=True)
         found = choice_holders(table, directory, table.free())
@@ -81,10 +81,13 @@ def _by_names(table: Table, directory: Directory) -> Reading | None:
     return None
 
 
-def _heads(table: Table) -> list[Column]:
-    """A school may be called "x" or "site", but the first column holds the students."""
+def _heads(table: Table, directory: Directory) -> list[Column]:
+    """A school may be called "x" or "site", but the first column usually holds the students."""
+    first = table.grid.columns[0].label
+    is_school = not is_figure(first) and (directory.heading(first) or school_in(first, directory))
+    is_school = is_school and not hint_of(first).has(Topic.STUDENT, Topic.NAME, Topic.ID)
     fixed = table.positions_of([*table.stated, "student"]) | table.unused
-    skipped = fixed if "student" in table else fixed | {0}
+    skipped = fixed if "student" in table or is_school else fixed | {0}
     return [column for column in table.grid.columns if column.position not in skipped]
 
 
@@ -140,7 +143,7 @@ def _by_content(table: Table, directory: Directory) -> list[Reading]:
     columns = table.free(*_NAMED)
     found = choice_holders(table, directory, columns)
     numbered = [each for each in found if each[0].hint.number is not None]
-    question, headed = headed_columns(_heads(table), directory)
+    question, headed = headed_columns(_heads(table, directory), directory)
     grid = [Reading("students_by_schools", found, headed, question)] * _holds_figures(headed)
     grid = grid if headed else []
     wide = [Reading("row_per_student", found, telling=len(found) > 1 or bool(numbered))]

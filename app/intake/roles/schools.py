@@ -98,7 +98,8 @@ def _id_columns(table: Table, citations: Citations) -> list[Column]:
 
     def merit(column: Column) -> tuple[float, ...]:
         hint = column.hint
-        numbers_rows = column.is_serial and not hint.has(Topic.SCHOOL) and len(column.cells) > 1
+        from_one = column.is_serial and len(column.cells) > 1 and float(column.cells[0]) <= 1
+        numbers_rows = from_one and not (hint.has(Topic.SCHOOL) or "cod" in hint.stem)
         by_name = any(cited[other] and _is_name(other) for other in free)
         hinted = hint.has(Topic.SCHOOL, Topic.ID, Topic.NAME) or bool(cited[column])
         is_id = hint.has(Topic.ID) and not (numbers_rows and by_name)

@@ -49,7 +49,7 @@ def _scores(head: list[Record], known: set[str]) -> list[tuple[int, int, int]]:
     """One telling word may be chance, as a cell that says "School". Two are not."""
     distinct = {tuple(row[:_COLUMNS_WITH_HINTS]) for row in head}
     seen = Counter(cell for row in distinct for cell in enumerate(row))
-    numbered = Counter(at for at, cell in seen if NUMBERED.fullmatch(normal(cell)))
+    numbered = Counter(at for at, c in seen if c[:1].isalpha() and NUMBERED.fullmatch(normal(c)))
     ranks = {at for at, count in numbered.items() if count > 1}  # "Choice 2" below "Choice 1"
     scores = []
     for i, row in enumerate(head):
