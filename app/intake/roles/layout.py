@@ -84,8 +84,8 @@ def _by_names(table: Table, directory: Directory) -> Reading | None:
 def _heads(table: Table, directory: Directory) -> list[Column]:
     """A school may be called "x" or "site", but the first column usually holds the students."""
     first = table.grid.columns[0].label
-    is_school = not is_figure(first) and (directory.heading(first) or school_in(first, directory))
-    is_school = is_school and not hint_of(first).has(Topic.STUDENT, Topic.NAME, Topic.ID)
+    named = not is_figure(first) and (directory.heading(first) or school_in(first, directory))
+    is_school = named and not hint_of(first).has(Topic.STUDENT, Topic.NAME, Topic.ID)
     fixed = table.positions_of([*table.stated, "student"]) | table.unused
     skipped = fixed if "student" in table or is_school else fixed | {0}
     return [column for column in table.grid.columns if column.position not in skipped]
