@@ -11,7 +11,8 @@ from benchmarks.service import serving, stored, timed_job
 _MARKETS = {  # area and course, seats, years seen, further years
     "Antofagasta pre-K": (("Antofagasta", "4010"), 100, 8, 200),
     "Magallanes": (("Magallanes",), 100, 8, 200),
-    "Nine regions": ((), 2000, 1, 40),
+    "Arica": (("Arica",), 150, 8, 200),
+    "Nine regions": ((), 2000, 4, 40),
 }
 
 
