@@ -6,13 +6,18 @@ from tests.support.stack import SHORT_LEASE, STACKS, Stack
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a service go to one process, so that it is started once."""
+    """Tests that share a service go to one process, so that it is started once.
+
+    Those of the embedded service are parted in three, or their process would end far behind.
+    """
     for item in items:
         parameters = item.callspec.params if hasattr(item, "callspec") else {}
         if "unmanned" in parameters:
             item.add_marker(pytest.mark.xdist_group(f"unmanned-{parameters['unmanned']}"))
         elif "api" in parameters or "embedded" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group(parameters.get("api", "sqlite")))
+            folder = item.path.parent.name
+            share = folder if folder in ("browser", "client") else "sqlite"
+            item.add_marker(pytest.mark.xdist_group(parameters.get("api", share)))
 
 
 @pytest.fixture(scope="session")

@@ -84,7 +84,10 @@ class Api(httpx.Client):
         return self.when(job_id, lambda job: job["progress"]["best_objective"] is not None)
 
     def ended(self, job_id):
-        return self.when(job_id, lambda job: job["finished_at"])
+        if (job := self.job(job_id))["finished_at"]:  # release 1.0.0 knows no `wait`
+            return job
+        path = f"/v1/jobs/{job_id}?wait=30"
+        return eventually(lambda: (job := self.get(path).json())["finished_at"] and job)
 
     def result(self, job_id):
         job = self.ended(job_id)
