@@ -74,7 +74,9 @@ def small(options):
 
 
 def large_beside_the_release(options):
-    old, new = (list(_solved(options, 100, each, time_limit=30)) for each in (True, False))
+    """They take turns at each case, so that a slow spell of the machine meets both."""
+    turns = (_solved(options, 100, release, time_limit=30) for release in (True, False))
+    old, new = zip(*zip(*turns, strict=True), strict=True)
     changes = [b[2]["objective"] - a[2]["objective"] for a, b in zip(old, new, strict=True)]
     better, worse = (sum(sign * each > _TOLERANCE for each in changes) for sign in (-1, 1))
     before, after = (mean(seconds for *_, seconds in each) for each in (old, new))
