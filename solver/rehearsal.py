@@ -22,7 +22,7 @@ from solver.scenarios.sample import Sample
 from solver.solve import solve
 
 PLANNERS = "search", "capacity", "excess_demand"
-_QUICK = Strategy(Search(effort=0.05), time_limit=float("inf"), rough=True)
+_QUICK = Strategy(Search(effort=0.05), time_limit=float("inf"), explained=False)
 _ALIKE = 1.3
 _OPTIONS_IN_ALL = 1_000_000  # over the scenarios of one step; larger markets vary less
 

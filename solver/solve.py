@@ -70,8 +70,8 @@ def solve(
     nearest = np.zeros_like(run.best)
     with contextlib.suppress(Interrupted):
         trim(run)
-        nearest = left_out(run) if not strategy.rough else nearest
-    run.best_value = sample.move_to(run.best) if strategy.rough else sample.restart(run.best)
+        nearest = left_out(run) if strategy.explained else nearest
+    run.best_value = sample.restart(run.best)
     if run.has_refuted_bound:
         text = "A bound lay above the value of a known plan, so it was dropped."
         run.warnings.append(Notice("bound_dropped", text))

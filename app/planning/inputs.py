@@ -91,4 +91,5 @@ def strategy_of(request: SearchingJob, limits: Limits) -> Strategy:
         time_limit=request.time_limit or Strategy.time_limit,
         certify=request.certify,
         max_model_size=limits.max_model_size,
+        explained=request.evaluation_scenarios != 0,
     )

@@ -75,4 +75,4 @@ class Strategy:
     time_limit: float = 300.0
     certify: bool = False
     max_model_size: int = 20_000_000  # nonzeros of a model for HiGHS
-    rough: bool = False  # only the plan is wanted, and not the reasons for it
+    explained: bool = True  # whether the best schools left out are wanted too

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.behavior.candidates import CEUM, IEUM, UM, Outlook, find_candidates
-from solver.behavior.lists import BELIEF, Choices
+from solver.behavior.lists import BELIEF, STRETCH, Choices
 from solver.demand.draws import Draw
 from solver.demand.lottery import assign_slots
 from solver.matching.state import ENTRY, GOALS, LEDGER, RANKS, SCHOOL, STUDENT, Matching
@@ -87,7 +87,7 @@ class ScenarioBuilder:
         if len(beliefs):
             _first_beliefs(beliefs, tastes, candidates, self.chances, limit)
         most = self.problem.market.longest_list
-        scratch = np.empty(most, np.bool_), np.empty(most)
+        scratch = np.empty(most, np.bool_), np.empty(most + 1, STRETCH)
         listed = np.zeros(len(beliefs), np.bool_)
         least_gain = np.zeros(len(tastes) if len(beliefs) else 0)
         return Choices(model, limit, tastes, candidates, beliefs, listed, least_gain, *scratch)
