@@ -8,11 +8,13 @@ from multiprocessing.connection import Connection
 import numpy as np
 
 from app import logs
+from app.instance import Instance
 from app.planning.parts import FINAL
 from app.planning.warnings import request_warnings
 from app.schemas.requests import MatchJob
 from app.schemas.results import AnyResult
 from app.settings import Settings
+from app.store.arrays import unpack
 from app.store.result_rows import rows_of
 from app.store.result_tables import Rows
 from solver.runtime.control import Control, TooLarge
@@ -41,6 +43,7 @@ _RUNNERS: dict[str, Callable[[Work], Runner]] = {
     "tradeoff": TradeoffRunner,
     "backtest": BacktestRunner,
 }
+_SECONDS_BETWEEN_PARTS = 3.0  # at most; after that the worker counts as idle
 
 log = logging.getLogger(__name__)
 
@@ -51,17 +54,30 @@ def serve(connection: Connection) -> None:
     threads = Threads(settings.threads)
     warm_up(Control(threads))
     connection.send(READY)
+    unpacked: dict[str, Instance] = {}
     while True:
+        if not connection.poll(_SECONDS_BETWEEN_PARTS):
+            unpacked.clear()  # an idle process holds no student's record
         if (message := connection.recv()) != STOP:  # a stop can come just after its part has ended
-            connection.send(_outcome(message, connection, threads))
-        del message  # an idle process holds no student's record
+            connection.send(_outcome(message, unpacked, connection, threads))
+        del message
 
 
-def _outcome(task: Task, connection: Connection, threads: Threads) -> Done | Failed:
+def _instance_of(task: Task, unpacked: dict[str, Instance]) -> Instance:
+    """A job's parts come in a row, so they share the instance with all that it has indexed."""
+    if task.job_id not in unpacked:
+        unpacked.clear()
+        unpacked[task.job_id] = unpack(task.outline, task.arrays)
+    return unpacked[task.job_id]
+
+
+def _outcome(
+    task: Task, unpacked: dict[str, Instance], connection: Connection, threads: Threads
+) -> Done | Failed:
     # A stop is the only message that comes during a task, so it is left unread as a flag.
     control = Control(threads, lambda: task.stop_requested or connection.poll())
     try:
-        return run(Work(task, control, connection.send))
+        return run(Work(task, _instance_of(task, unpacked), control, connection.send))
     except TooLarge as error:
         limit = task.limits.describe("max_memory_mb")
         return Failed(f"{error} A job's memory has {limit}.", code="too_large")

@@ -15,7 +15,7 @@ from solver.matching.bits import last_bit_before
 from solver.model.admissions import Parts
 from solver.model.market import ALWAYS, LEAST_CHANCE, Chances, Options
 from solver.model.problem import Behavior, Objective, Problem
-from solver.runtime.arrays import Floats, Ints, Records, starts
+from solver.runtime.arrays import Ints, Records, starts
 from solver.runtime.compiled import kernel, step
 from solver.runtime.control import Control, Progress
 from solver.scenarios.builder import NO_CHANCES, ScenarioBuilder
@@ -27,6 +27,20 @@ RESAMPLES = 20
 # The last student admitted. Standing and tier make one `order`, which is largest with a free seat.
 _CUTOFF = np.dtype([("order", "i8"), ("number", "f8")])
 _FREE_SEAT, _NO_SEATS = 2**62, -1
+
+
+class Clearances(NamedTuple):
+    """Estimated chances as small counts, which take far less room when they are handed on."""
+
+    steps: Ints  # per option
+    since: Ints  # per step, in extra seats
+    cleared: Ints  # per step: in how many resamples
+    resamples: Ints  # one number
+
+    def chances(self) -> Chances:
+        count = int(self.resamples)
+        shares = np.maximum(np.arange(count + 1) / count, LEAST_CHANCE)
+        return Chances.of(starts(self.steps.astype(np.int64)), self.since, shares[self.cleared])
 
 
 class _Resample(NamedTuple):
@@ -47,11 +61,11 @@ def scenario_builder(
     chances = NO_CHANCES
     if problem.strategic:
         known = problem.market.chances or problem.estimated_chances
-        chances = known or estimate_chances(problem, fewest, most, control)
+        chances = known or estimate_chances(problem, fewest, most, control).chances()
     return ScenarioBuilder(problem, chances, fewest, most)
 
 
-def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Control) -> Chances:
+def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Control) -> Clearances:
     """After a stop, the estimate rests on the resamples that are done."""
     market, source = problem.market, Source(problem)
     sincere = replace(problem, behavior=Behavior(), objective=Objective())
@@ -80,7 +94,7 @@ def estimate_chances(problem: Problem, fewest: Ints, most: Ints, control: Contro
         needed[count] = row
         count += 1
         control.report(Progress("preparing", count / RESAMPLES))
-    return Chances.of(*_count_clearances(needed[:count]))
+    return Clearances(*_count_clearances(needed[:count]), np.array(count))
 
 
 @step
@@ -155,25 +169,25 @@ def _seats_needed(known: _Resample, cutoffs: Records) -> Ints:
 
 
 @kernel
-def _count_clearances(needed: Ints) -> tuple[Ints, Ints, Floats]:
-    """Return the steps of each option's share of resamples in which it clears the cutoff."""
+def _count_clearances(needed: Ints) -> tuple[Ints, Ints, Ints]:
+    """Return the steps of each option's count of resamples in which it clears the cutoff."""
     resamples, options = needed.shape
-    start = np.zeros(options + 1, np.int64)
-    since, value = np.empty(0, np.int32), np.empty(0)
+    steps, at = np.zeros(options, np.int8), 0
+    since, counts = np.empty(0, np.int32), np.empty(0, np.int8)
     seats, unused = np.empty(resamples), np.empty(resamples, np.int32)
     for writing in (False, True):  # the first pass only counts the steps
         if writing:
-            since, value = np.empty(start[-1], np.int32), np.empty(start[-1])
+            since, counts, at = np.empty(at, np.int32), np.empty(at, np.int8), 0
         for option in range(options):
             for r in range(resamples):
                 seats[r] = needed[r, option]
             sort_range(seats, unused, 0, resamples)
-            at, level = start[option], float(ALWAYS)
+            first, level = at, float(ALWAYS)
             for cleared in range(resamples + 1):
                 following = seats[cleared] if cleared < resamples else float(NEVER)
                 if following > level:
                     if writing:
-                        since[at], value[at] = level, max(cleared / resamples, LEAST_CHANCE)
+                        since[at], counts[at] = level, cleared
                     at, level = at + 1, following
-            start[option + 1] = at
-    return start, since, value
+            steps[option] = at - first
+    return steps, since, counts

@@ -72,7 +72,7 @@ def test_chances_are_the_share_of_resamples_that_clear_the_cutoff(seed, divided)
     problem = with_admissions(problem, seed) if divided else problem
     market, truthful = problem.market, replace(problem, behavior=Behavior())
     fewest = -np.minimum(market.capacity, 2)
-    found = estimate_chances(problem, fewest, np.full(4, 3), CONTROL)
+    found = estimate_chances(problem, fewest, np.full(4, 3), CONTROL).chances()
     owner, cleared = np.repeat(range(12), np.diff(market.start)), Counter()
     for draw, c in product(map(Source(problem).resample, range(RESAMPLES)), range(4)):
         ever = set()  # a chance never falls as a school grows
@@ -98,7 +98,9 @@ def test_a_stop_cuts_the_estimate_of_chances_short(monkeypatch):
     problem, _ = random_problem(0, "ceum", students=40, plain=True)
     limits = np.zeros(4, int), np.full(4, 3)
     stopped = estimate_chances(problem, *limits, Control(stop_requested=lambda: True))
-    assert set(stopped.value) == {0.001, 1} < set(estimate_chances(problem, *limits, CONTROL).value)
+    whole = estimate_chances(problem, *limits, CONTROL)
+    assert stopped.resamples == 1
+    assert set(stopped.chances().value) == {0.001, 1} < set(whole.chances().value)
 
 
 def first_choices(sampling, stream, market=TWO_AREAS, years=600):

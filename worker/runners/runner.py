@@ -12,13 +12,12 @@ from app.planning.parts import BATCH_NAMES, CHANCES, rehearsal_names
 from app.schemas.results import AnyResult
 from solver.analysis.evaluation import Experiment
 from solver.analysis.outcomes import Evaluation
-from solver.model.market import Chances
 from solver.model.problem import Model, Problem
 from solver.rehearsal import Case, rehearse
 from solver.runtime.arrays import Arrays, Floats, Ints
 from solver.runtime.control import Interrupted
 from solver.runtime.notice import Notice
-from solver.scenarios.chances import estimate_chances
+from solver.scenarios.chances import RESAMPLES, Clearances, estimate_chances
 from worker.runners.experiments import evaluation_extent
 from worker.runners.work import Work
 
@@ -90,6 +89,9 @@ class Runner(ABC):
         ):
             text = "The stop cut the evaluation short, so its figures are less precise than usual."
             result.warn(Notice("evaluation_stopped", text))
+        if self._estimates_chances and self.step(CHANCES)["resamples"] < RESAMPLES:
+            text = "The stop cut the estimate of families' chances short, so all figures are rough."
+            result.warn(Notice("evaluation_stopped", text))
         return result
 
     def problem(self, model: Model | None = None) -> Problem:
@@ -104,11 +106,16 @@ class Runner(ABC):
         steps = map(self.step, rehearsal_names(self.work.request, self.outline)[:count])
         return [each["effects"] for each in steps if each]
 
+    @property
+    def _estimates_chances(self) -> bool:
+        return has_strategy(self.work.request, self.outline) and not self.outline.has_chances
+
     @cached_property
     def _with_chances(self) -> Problem:
-        if self.outline.has_chances or not has_strategy(self.work.request, self.outline):
+        if not self._estimates_chances:
             return self.work.problem
-        return replace(self.work.problem, estimated_chances=Chances.of(**self.step(CHANCES)))
+        chances = Clearances(**self.step(CHANCES)).chances()
+        return replace(self.work.problem, estimated_chances=chances)
 
     def _estimate_chances(self) -> Arrays:
         fewest, most = self.seat_range()

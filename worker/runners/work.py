@@ -15,7 +15,6 @@ from app.planning.plans import named_seats, seats_of
 from app.schemas.jobs import JobProgress
 from app.schemas.requests import SearchingJob, stored_request
 from app.schemas.results import TrainingFigures
-from app.store.arrays import unpack
 from solver.model.problem import Problem
 from solver.model.rules import Rules
 from solver.runtime.arrays import Arrays, Ints
@@ -31,19 +30,17 @@ _GRACE_SECONDS = 1.0  # that rehearsals and evaluations, together, go on for aft
 
 
 class Work:
-    def __init__(self, task: Task, control: Control, send: Callable[[Update], None]) -> None:
+    def __init__(
+        self, task: Task, instance: Instance, control: Control, send: Callable[[Update], None]
+    ) -> None:
         self.task, self.outline, self._control, self._send = task, task.outline, control, send
-        self.request = stored_request(task.request)
+        self.instance, self.request = instance, stored_request(task.request)
         self.searches: Searches = {}
         self._progress = JobProgress(
             phase="preparing", fraction=0, best_objective=None, lower_bound=None
         )
         self._patient, self._steps = control.with_grace(_GRACE_SECONDS), dict[str, Arrays]()
         self._started, self._sent = time.monotonic(), 0.0
-
-    @cached_property
-    def instance(self) -> Instance:
-        return unpack(self.task.outline, self.task.arrays)
 
     @cached_property
     def problem(self) -> Problem:
