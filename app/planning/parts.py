@@ -64,6 +64,10 @@ def is_evaluated(request: AnyJob) -> bool:
     return not isinstance(request, MatchJob) and request.evaluation_scenarios != 0
 
 
+def estimates_chances(request: AnyJob, outline: Outline) -> bool:
+    return has_strategy(request, outline) and not outline.has_chances
+
+
 def has_forecast(request: AnyJob) -> bool:
     return is_evaluated(request) and getattr(request, "forecast", False)
 
@@ -103,5 +107,5 @@ def stages_of(request: AnyJob, outline: Outline) -> Stages:
         searches = [MAIN_SEARCH, *replications]
     else:
         return [[FINAL]]
-    chances = [CHANCES] if has_strategy(request, outline) and not outline.has_chances else []
+    chances = [CHANCES] if estimates_chances(request, outline) else []
     return [stage for stage in (chances, searches, BATCH_NAMES * spread, [FINAL]) if stage]

@@ -7,8 +7,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from app.planning.inputs import has_strategy, job_rules
-from app.planning.parts import BATCH_NAMES, CHANCES, rehearsal_names
+from app.planning.inputs import job_rules
+from app.planning.parts import BATCH_NAMES, CHANCES, estimates_chances, rehearsal_names
 from app.schemas.results import AnyResult
 from solver.analysis.evaluation import Experiment
 from solver.analysis.outcomes import Evaluation
@@ -33,6 +33,7 @@ class Runner(ABC):
     def __init__(self, work: Work) -> None:
         self.work, self.outline = work, work.outline
         self.rules = job_rules(work.outline, work.request)
+        self._estimates_chances = estimates_chances(work.request, work.outline)
 
     @abstractmethod
     def search(self, part: str | None) -> None:
@@ -105,10 +106,6 @@ class Runner(ABC):
         """Return those that no stop has prevented, as `rehearse` gives them."""
         steps = map(self.step, rehearsal_names(self.work.request, self.outline)[:count])
         return [each["effects"] for each in steps if each]
-
-    @property
-    def _estimates_chances(self) -> bool:
-        return has_strategy(self.work.request, self.outline) and not self.outline.has_chances
 
     @cached_property
     def _with_chances(self) -> Problem:
